@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Builds kernel modules for the guest: the drivers, the rival and the tests' helpers."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from . import cache, cpio, host, kernel, sources
+from .kernel import Kernel
+
+# Each checkout keeps its own objects, so that checkouts do not undo each other's work.
+WORK = host.ROOT / "build" / "modules"
+
+
+def build(guest: Kernel, name: str, files: Mapping[str, bytes], folder: str = ".",
+          variables: tuple[str, ...] = ()) -> Path:
+    """Run Kbuild in one folder of the files. Return a folder with the modules."""
+    def collect(product: Path) -> None:
+        work = WORK / guest.name / name
+        with guest.tree() as tree, cache.lock(f"module-{cache.digest(str(work))}"), \
+                host.step(f"Building {name} for Linux {guest.name}"):
+            cache.mirror(files, work)
+            done = host.check(*kernel.make_command(tree), f"M={(work / folder).resolve()}",
+                              *variables, "modules")
+            if done.stderr:
+                host.say(done.stderr.rstrip())
+            for line in (work / folder / "modules.order").read_text().split():
+                shutil.copy((work / folder / line).with_suffix(".ko"), product)
+
+    return cache.product("modules", sources.key(files, guest.key, folder, *variables), collect)
+
+
+def driver(guest: Kernel, coverage: bool = False) -> Path:
+    files = sources.contents(sources.driver())
+    if coverage:
+        return build(guest, "driver-gcov", files, variables=("GCOV_PROFILE=y",))
+    return build(guest, "driver", files)
+
+
+def helper(guest: Kernel, source: Path, coverage: bool = False,
+           generated: Mapping[str, bytes] | None = None) -> Path:
+    """Build one C file into the module of the same name."""
+    files = sources.contents(sources.included(source))
+    folder = os.path.dirname(next(iter(files))) or "."
+    beside = {"Kbuild": f"obj-m := {source.stem}.o\nccflags-y := -I$(src)\n".encode(),
+              **(generated or {})}
+    files.update({f"{folder}/{name}": content for name, content in beside.items()})
+    variables = ("GCOV_PROFILE=y",) if coverage else ()
+    name = source.stem + ("-gcov" if coverage else "")
+    return build(guest, name, files, folder, variables) / f"{source.stem}.ko"
+
+
+def rival(guest: Kernel) -> Path:
+    """Build Linux's sccnxp, without its demand for an edge that the GIC cannot detect."""
+    text = (kernel.source(guest.series) / "drivers/tty/serial/sccnxp.c").read_bytes()
+    flag = b"IRQF_TRIGGER_FALLING |"
+    if text.count(flag) != 1:
+        raise host.Error(f"sccnxp.c of Linux {guest.series} asks for its interrupt in a new way")
+    return build(guest, "sccnxp", {"sccnxp.c": text.replace(flag, b""),
+                                   "Kbuild": b"obj-m := sccnxp.o\n"})
+
+
+def layer(guest: Kernel, ours: list[Path]) -> Path:
+    """Return an archive with the kernel's modules and ours, ready for modprobe."""
+    def pack(product: Path) -> None:
+        root = product / "root"
+        shutil.copytree(guest.build() / "root", root)
+        (root / "lib").symlink_to("usr/lib")
+        release = next(root.glob("usr/lib/modules/*"))
+        (release / "updates").mkdir()
+        for module in ours:
+            shutil.copy(module, release / "updates")
+            (root / module.name).symlink_to(release.relative_to(root) / "updates" / module.name)
+        host.run("depmod", "--basedir", root, release.name)
+        cpio.pack(root, product / "root.cpio")
+        shutil.rmtree(root)
+
+    return cache.product("module-layers", cache.digest(guest.key, *ours), pack) / "root.cpio"
