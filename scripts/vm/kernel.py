@@ -128,3 +128,25 @@ class Kernel:
                     link.unlink()
 
         return cache.product(f"kernel-{self.name}", self.key, collect)
+
+
+@dataclass(frozen=True)
+class OwnKernel(Kernel):
+    """A tree that the user has built, with at least the settings of kconfig/base.config."""
+
+    path: Path = Path()
+
+    @property
+    def name(self) -> str:
+        return "own"
+
+    @property
+    def key(self) -> str:
+        image = self.path / IMAGE
+        if not image.exists():
+            raise host.Error(f"{self.path} is not a built arm64 kernel tree: it has no {IMAGE}")
+        return cache.digest(str(image), str(image.stat().st_mtime_ns))
+
+    @contextlib.contextmanager
+    def tree(self) -> Iterator[Path]:
+        yield self.path

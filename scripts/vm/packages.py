@@ -15,6 +15,7 @@ QEMU = ["gcc", "libc6-dev", "ninja-build", "pkgconf", "patch", "python3-venv",
         "python3-setuptools", "libglib2.0-dev", "libfdt-dev", "zlib1g-dev"]
 BOARD = ["cpp", "device-tree-compiler", "python3-libfdt"]
 VM = [*ARCHIVE, *KERNEL, *QEMU, *BOARD]
+TESTS = ["python3-pytest", "python3-pytest-xdist", "python3-pexpect", "sigrok-cli"]
 
 
 def missing(names: list[str]) -> list[str]:

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# For people and build systems. The kernel's build reads Kbuild instead.
+
+KERNEL_VERSION ?= $(shell uname -r)
+KERNEL_SRC ?= /lib/modules/$(KERNEL_VERSION)/build
+KDIR ?= $(KERNEL_SRC)
+
+KBUILD = $(MAKE) -C $(KDIR) M=$(CURDIR)
+
+.PHONY: all modules modules_install headers clean run test test-all lint help
+
+all: modules
+
+modules: headers ## build the driver against KDIR, for ARCH and with CROSS_COMPILE (the default)
+	$(KBUILD) modules
+
+modules_install: headers ## install it, below INSTALL_MOD_PATH if that is set
+	$(KBUILD) modules_install
+
+headers:
+	@test -f $(KDIR)/Makefile || { \
+		echo "There are no kernel headers in $(KDIR)."; \
+		echo "On Debian, install them with: apt-get install linux-headers-$(KERNEL_VERSION)"; \
+		echo "For another machine: make KDIR=its/kernel/tree ARCH=... CROSS_COMPILE=..."; \
+		echo "To try the driver in a virtual machine: make run"; \
+		exit 1; } >&2
+
+clean: ## remove what was built in this folder; the cache of the VM's parts stays
+	rm -rf build
+	find . -name .git -prune -o -type f \( -name '*.o' -o -name '*.ko' -o -name '*.mod' \
+		-o -name '*.mod.c' -o -name '.*.cmd' -o -name '.*.d' -o -name Module.symvers \
+		-o -name modules.order \) -exec rm {} +
+
+run: ## boot a virtual board to a shell; ARGS go to scripts/run-vm
+	@scripts/run-vm $(ARGS)
+
+test: ## run the tests; ARGS go to pytest
+	@scripts/run-tests $(ARGS)
+
+test-all: ## run the slow tests too, and the guest's tests on every chip and kernel
+	@scripts/run-tests --matrix $(ARGS)
+
+lint: ## run the linters; ARGS may name some
+	@scripts/lint $(ARGS)
+
+help: ## list the targets
+	@sed -n 's/^\([a-z_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18

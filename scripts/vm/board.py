@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Makes the guest's device tree, and finds in it the chips that QEMU must provide."""
+
+import struct
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import libfdt
+
+from . import cache, host, kernel
+from .options import COMPATIBLES
+
+DEFAULT_CHIP = "sc26c92"
+FOLDERS = (host.ROOT / "dts", host.ROOT / "tests" / "boards")
+
+BENCH_BASE = 0x0c000000
+PAGE = 0x1000
+SLOTS = 4
+FIRST_SPI = 112
+SPARE_BYTES = 1024
+
+# The properties of a QEMU device, with its type under "chip"
+Device = dict[str, str]
+
+
+def find(name: str | None, chip: str) -> Path:
+    """Return the overlay that a path or a bare name stands for."""
+    name = name or (chip if chip == "sc26c562" else DEFAULT_CHIP)
+    places = [Path(name), host.ROOT / name,
+              *(folder / (name + suffix) for folder in FOLDERS for suffix in ("", ".dtso"))]
+    for place in places:
+        if place.is_file():
+            return place.resolve()
+    known = sorted(path.stem for path in FOLDERS[0].glob("*.dtso"))
+    raise host.Error(f"there is no board {name}; dts/ has: " + " ".join(known))
+
+
+def preprocess(source: Path) -> str:
+    folders = [*FOLDERS, kernel.source() / "scripts/dtc/include-prefixes"]
+    return host.run("cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp",
+                    *(f"-I{folder}" for folder in folders), source)
+
+
+def machine_tree(command: list[str]) -> Path:
+    """Return the tree that QEMU makes for a machine."""
+    def dump(folder: Path) -> None:
+        host.run(*command, "-machine", f"dumpdtb={folder}/padded.dtb")
+        host.run("dtc", "-q", "-o", folder / "virt.dtb", "-O", "dtb", folder / "padded.dtb")
+        (folder / "padded.dtb").unlink()
+
+    return cache.product("machine-trees", cache.digest(*command), dump) / "virt.dtb"
+
+
+def overlaid(base: Path, source: Path) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        text, overlay, merged = (Path(scratch, name) for name in ("dts", "dtbo", "dtb"))
+        text.write_text(preprocess(source))
+        host.run("dtc", "-q", "-@", "-I", "dts", "-O", "dtb", "-o", overlay, text)
+        host.run("fdtoverlay", "-i", base, "-o", merged, overlay)
+        return merged.read_bytes()
+
+
+class Tree:
+    """A device tree. Nodes are named by path, which an edit leaves valid."""
+
+    def __init__(self, blob: bytes) -> None:
+        self._fdt = libfdt.Fdt(blob)
+        self._fdt.resize(len(blob) + SPARE_BYTES)
+
+    def blob(self) -> bytes:
+        return bytes(self._fdt.as_bytearray())
+
+    def get(self, node: str, name: str) -> bytes:
+        value = self._fdt.getprop(self._fdt.path_offset(node), name, libfdt.QUIET_NOTFOUND)
+        return b"" if isinstance(value, int) else bytes(value)
+
+    def set(self, node: str, name: str, value: bytes) -> None:
+        self._fdt.setprop(self._fdt.path_offset(node), name, value)
+
+    def cells(self, node: str, name: str) -> list[int]:
+        value = self.get(node, name)
+        return list(struct.unpack_from(f">{len(value) // 4}I", value))
+
+    def strings(self, node: str, name: str) -> list[str]:
+        return self.get(node, name).decode().split("\0")[:-1]
+
+    def nodes(self, parent: str = "/") -> Iterator[str]:
+        child = self._fdt.first_subnode(self._fdt.path_offset(parent), libfdt.QUIET_NOTFOUND)
+        while child >= 0:
+            path = f"{parent.rstrip('/')}/{self._fdt.get_name(child)}"
+            yield path
+            yield from self.nodes(path)
+            child = self._fdt.next_subnode(child, libfdt.QUIET_NOTFOUND)
+
+    def chips(self) -> dict[str, str]:
+        """Return the name of the chip at each node that has one."""
+        return {node: chip for node in self.nodes() for chip, compatible in COMPATIBLES.items()
+                if self.strings(node, "compatible")[:1] == [compatible]}
+
+    def clocks(self, node: str) -> dict[str, str]:
+        """Return the node whose clock-frequency gives each clock input's rate."""
+        providers = {tuple(self.cells(other, "phandle")): other for other in self.nodes()}
+        names = self.strings(node, "clock-names") or ["x1"]
+        found = {name: providers[(handle,)]
+                 for name, handle in zip(names, self.cells(node, "clocks"))
+                 if (handle,) in providers}
+        return {"x1": node, **found}
+
+    def replace_chip(self, chip: str) -> None:
+        """Fit another chip wherever the board has an SC26C92."""
+        for node, present in self.chips().items():
+            if present == DEFAULT_CHIP:
+                self.set(node, "compatible", COMPATIBLES[chip].encode() + b"\0")
+
+    def replace_crystal(self, hz: int) -> None:
+        for node in self.chips():
+            self.set(self.clocks(node)["x1"], "clock-frequency", struct.pack(">I", hz))
+
+    def hardware(self) -> dict[int, Device]:
+        """Return a device for each slot of the bench that a chip's node points at."""
+        devices: dict[int, Device] = {}
+        for node, chip in self.chips().items():
+            reg = self.cells(node, "reg")
+            address = reg[len(reg) // 2 - 1] if reg else 0
+            slot, offset = divmod(address - BENCH_BASE, PAGE)
+            if slot in range(SLOTS):
+                devices.setdefault(slot, {"chip": chip, "offset": str(offset),
+                                          **self._connections(node)})
+        return devices
+
+    def _connections(self, node: str) -> Device:
+        device = {name: str(value) for name in ("reg-shift", "reg-io-width")
+                  for value in self.cells(node, name)}
+        lines = [spi - FIRST_SPI for spi in self.cells(node, "interrupts")[1:2]]
+        device["irq"] = str(lines[0]) if lines and lines[0] in range(SLOTS) else "none"
+        for name, provider in self.clocks(node).items():
+            for hz in self.cells(provider, "clock-frequency"):
+                device["clock-frequency" if name == "x1" else f"{name}-hz"] = str(hz)
+        return device

@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The command line of run-vm."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import kernel
+
+COMPATIBLES = {
+    "sc26c92": "nxp,sc26c92",
+    "sc68c92": "nxp,sc68c92",
+    "scn68681": "nxp,scn68681",
+    "xr88c92": "exar,xr88c92",
+    "xr88c192": "exar,xr88c192",
+    "sc26c562": "nxp,sc26c562",
+}
+CHIPS = tuple(COMPATIBLES)
+DUARTS = tuple(chip for chip in CHIPS if chip != "sc26c562")
+WIRINGS = ("null-modem", "loopback", "rs485", "pty", "none")
+
+TIMED_OUT = 124
+FAILED = 125
+
+
+def existing(text: str) -> Path:
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"{text} does not exist")
+    return Path(text).absolute()
+
+
+def output(text: str) -> Path:
+    path = Path(text).absolute()
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {path.parent}")
+    return path
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 2**32:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number from 1 to {2**32 - 1}")
+    return int(text)
+
+
+def pattern(text: str) -> str:
+    try:
+        return re.compile(text).pattern
+    except re.error as error:
+        raise argparse.ArgumentTypeError(f"{text}: {error}") from error
+
+
+def model_setting(text: str) -> tuple[int | None, str, str]:
+    match = re.fullmatch(r"(?:([0-3]):)?([\w-]+)=(.*)", text)
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text} is not [SLOT:]NAME=VALUE with a slot of 0-3")
+    return int(match[1]) if match[1] else None, match[2], match[3]
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="run-vm", usage="%(prog)s [options] [-- COMMAND [ARG...]]", allow_abbrev=False,
+        description="Build what is missing, boot the virtual machine, load the driver, "
+                    "and run COMMAND or a shell.",
+        epilog=f"The exit status is the command's, or {TIMED_OUT} after a timeout, or {FAILED} "
+               "after a kernel warning, a data sheet violation or a failure to start. "
+               "Options marked * can be repeated.")
+
+    add = top.add_argument_group("hardware").add_argument
+    add("--chip", choices=CHIPS, default=CHIPS[0], metavar="NAME",
+        help="the chip in place of each SC26C92 of the board: " + ", ".join(CHIPS))
+    add("--clock", type=positive, metavar="HZ", help="the crystal")
+    add("--wiring", choices=WIRINGS, default=WIRINGS[0], metavar="KIND",
+        help="null-modem (default: A crossed with B), loopback (a plug on each port), "
+             "rs485 (A and B on one bus), pty (each port on a host pty), none")
+    add("--board", metavar="FILE", help="a device tree overlay, or the name of one in dts/")
+    add("--model", type=model_setting, action="append", default=[], metavar="[SLOT:]NAME=VALUE",
+        help="* a property of the chip's model, whatever the board says; "
+             "chip=NAME fits a chip and chip=none removes it")
+    add("--cpus", type=int, choices=(1, 2), default=1, help="the guest's CPUs (default: 1)")
+    add("--icount", choices=("off", *map(str, range(11))), metavar="SHIFT",
+        help="an instruction takes 2^SHIFT ns (default: 2, or 0 with --debug); "
+             "off lets the CPUs run freely in the host's time")
+    add("--real-time", action="store_true",
+        help="let an idle guest wait, not jump ahead (always so with a shell or a pty)")
+    add("--qemu", type=existing, metavar="PROGRAM", help="your own QEMU with the model")
+
+    add = top.add_argument_group("kernel and driver").add_argument
+    add("--kernel", choices=kernel.SUITES, default=kernel.DEFAULT,
+        help=f"the guest's kernel (default: {kernel.DEFAULT}); latest has PREEMPT_RT")
+    add("--debug", action="store_true", help="a kernel with KASAN, UBSAN and lockdep")
+    add("--kernel-tree", type=existing, metavar="DIR", help="your own built arm64 kernel tree")
+    add("--image", type=existing, metavar="FILE",
+        help="boot this kernel image; its modules come through --root")
+    add("--append", action="append", default=[], metavar="TEXT",
+        help="* more for the kernel's command line")
+    add("--driver", choices=("ours", "sccnxp", "none"), default="ours",
+        help="the driver to load (default: ours)")
+    add("--param", action="append", default=[], metavar="NAME=VALUE",
+        help="* a parameter of the driver")
+    add("--no-load", action="store_true", help="provide the driver, but do not load it")
+    add("--built-in", action="store_true", help="link the driver into the kernel")
+    add("--coverage", action="store_true", help="build our modules with gcov; implies --debug")
+
+    add = top.add_argument_group("the guest's files").add_argument
+    add("--copy", type=existing, action="append", default=[], metavar="PATH",
+        help="* put a file or folder under /host/")
+    add("--root", type=existing, action="append", default=[], metavar="DIR",
+        help="* lay a folder over the guest's /")
+    add("--package", action="append", default=[], metavar="NAME",
+        help="* unpack a Debian package, with all that it needs")
+    add("--program", type=existing, action="append", default=[], metavar="FILE.c",
+        help="* compile a program into /usr/local/bin")
+    add("--module", type=existing, action="append", default=[], metavar="FILE.c",
+        help="* compile a module, for modprobe or insmod /FILE.ko")
+
+    add = top.add_argument_group("results").add_argument
+    add("--stats", type=output, metavar="FILE",
+        help="JSON totals: bus_accesses, interrupts, overruns, violations")
+    add("--vcd", type=output, metavar="FILE", help="every pin in virtual time")
+    add("--log", type=output, metavar="FILE", help="the kernel's console")
+    add("--out", type=output, metavar="DIR", help="receives what the guest leaves in /out")
+    add("--timeout", type=positive, metavar="SECONDS",
+        help="of host time, builds aside (default: 600 for a command, none for a shell)")
+    add("--expect-warning", type=pattern, action="append", default=[], metavar="REGEX",
+        help="* a kernel warning that does not fail the run")
+    add("--qemu-arg", action="append", default=[], metavar="ARG",
+        help="* more for QEMU's command line, as in --qemu-arg=-s")
+    return top
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    split = argv.index("--") if "--" in argv else len(argv)
+    top = parser()
+    args = top.parse_args(argv[:split])
+    args.command = list(argv[split + 1:])
+    args.debug |= args.coverage
+    args.icount = args.icount or ("0" if args.debug else "2")
+    args.real_time |= not args.command or args.wiring == "pty"
+    args.timeout = args.timeout or (600 if args.command else None)
+    if args.built_in and (args.driver != "ours" or args.kernel_tree or args.image):
+        top.error("--built-in works only with our driver and our kernels")
+    if args.image and (args.driver != "none" or args.module):
+        top.error("nothing can be built for an --image: add --driver none, and use --root")
+    if args.driver == "sccnxp" and args.chip == "sc26c562":
+        top.error("sccnxp cannot drive the SC26C562")
+    return args

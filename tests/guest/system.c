@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/klog.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "system.h"
+
+#define SYSLOG_ACTION_READ_ALL	3
+#define SYSLOG_ACTION_CLEAR	5
+#define LOG_BYTES		(1 << 19)
+
+int shell(const char *format, ...)
+{
+	char *command;
+	va_list args;
+	int status;
+
+	va_start(args, format);
+	if (vasprintf(&command, format, args) < 0)
+		err(1, "%s", __func__);
+	va_end(args);
+
+	fflush(NULL);
+	status = system(command);
+	free(command);
+	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+const char *file_read(const char *path_format, ...)
+{
+	static __thread size_t size;
+	static __thread char *text;
+	char path[256];
+	va_list args;
+	ssize_t len;
+	FILE *file;
+
+	va_start(args, path_format);
+	vsnprintf(path, sizeof(path), path_format, args);
+	va_end(args);
+
+	file = fopen(path, "r");
+	if (!file)
+		return NULL;
+	len = getdelim(&text, &size, '\0', file);
+	if (len < 0 && ferror(file)) {
+		fclose(file);
+		return NULL;
+	}
+	fclose(file);
+
+	if (len > 0 && text[len - 1] == '\n')
+		text[len - 1] = '\0';
+	return len > 0 ? text : "";
+}
+
+int file_write(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY);
+	int ret;
+
+	if (fd < 0)
+		return -errno;
+	ret = write(fd, text, strlen(text)) < 0 ? -errno : 0;
+	close(fd);
+	return ret;
+}
+
+int log_count(const char *text)
+{
+	static char log[LOG_BYTES];
+	int len = klogctl(SYSLOG_ACTION_READ_ALL, log, sizeof(log) - 1);
+	char *rest = log;
+	int count = 0;
+
+	if (len < 0)
+		err(1, "%s", __func__);
+	log[len] = '\0';
+
+	while (rest)
+		count += !!strstr(strsep(&rest, "\n"), text);
+	return count;
+}
+
+void log_clear(void)
+{
+	if (klogctl(SYSLOG_ACTION_CLEAR, NULL, 0))
+		err(1, "%s", __func__);
+}
+
+bool chip_is(const char *name)
+{
+	const char *chip = getenv("CHIP");
+
+	if (!chip)
+		errx(1, "CHIP is not set");
+	return !strcmp(chip, name);
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The guest system around the ports: commands, sysfs and the kernel's log */
+#ifndef SYSTEM_H
+#define SYSTEM_H
+
+#include <stdbool.h>
+
+#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+
+/* Runs a shell command, and returns its exit status. */
+__printf(1, 2) int shell(const char *format, ...);
+
+/* A whole text file without its last newline, until the next call; NULL if unreadable */
+__printf(1, 2) const char *file_read(const char *path_format, ...);
+/* Returns 0 or a negative errno. */
+int file_write(const char *path, const char *text);
+
+/* Counts the kernel's messages that hold @text, since the case began or the log was cleared. */
+int log_count(const char *text);
+void log_clear(void);
+
+/* Is the first chip this one? Names are those of run-vm's --chip. */
+bool chip_is(const char *name);
+
+#endif

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Runs commands in the guest, through scripts/run-vm."""
+
+import contextlib
+import json
+import re
+import shlex
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from vm import options
+from vm.host import ROOT
+
+RUN_VM = ROOT / "scripts" / "run-vm"
+TIMEOUT_SECONDS = 300
+
+Word = str | int | Path
+
+
+@dataclass
+class Run:
+    status: int
+    raw: bytes
+    stderr: str
+    log: str
+    stats: dict[str, int]
+
+    @property
+    def stdout(self) -> str:
+        return self.raw.decode(errors="replace")
+
+    @property
+    def faulted(self) -> bool:
+        """Did the run itself fail, whatever came of the command?"""
+        return self.status in (options.TIMED_OUT, options.FAILED)
+
+    def describe(self) -> str:
+        _, _, after_boot = self.log.rpartition("as init process")
+        return "\n".join([f"exit status {self.status}", "--- stdout", self.stdout[-4000:],
+                          "--- stderr", self.stderr[-12000:],
+                          "--- kernel log", after_boot[-4000:]])
+
+
+class Vm:
+    """A way to boot. Options given later override those given earlier."""
+
+    def __init__(self, *words: Word) -> None:
+        self.words = [str(word) for word in words]
+
+    def with_options(self, *words: Word) -> "Vm":
+        return Vm(*self.words, *words)
+
+    @property
+    def chip(self) -> str:
+        return str(options.parse(self.words).chip)
+
+    @property
+    def kernel(self) -> str:
+        return str(options.parse(self.words).kernel)
+
+    @property
+    def debug(self) -> bool:
+        return bool(options.parse(self.words).debug)
+
+    def command(self, script: str, *words: Word) -> list[str]:
+        return [str(RUN_VM), "--timeout", str(TIMEOUT_SECONDS), *self.words, *map(str, words),
+                "--", "sh", "-ec", script]
+
+    def attempt(self, script: str, *words: Word) -> Run:
+        """Run a shell script, which stops at its first error, in a guest of its own."""
+        with tempfile.TemporaryDirectory() as scratch:
+            log, stats = Path(scratch, "log"), Path(scratch, "stats")
+            print(shlex.join(self.command(script, *words)))
+            done = subprocess.run(self.command(script, "--log", log, "--stats", stats, *words),
+                                  cwd=ROOT, stdin=subprocess.DEVNULL, capture_output=True)
+            return Run(done.returncode, done.stdout, done.stderr.decode(errors="replace"),
+                       log.read_text(errors="replace") if log.exists() else "",
+                       json.loads(stats.read_text()) if stats.exists() else {})
+
+    def run(self, script: str, *words: Word) -> Run:
+        """Likewise, and fail the test unless all went well."""
+        run = self.attempt(script, *words)
+        if run.status:
+            pytest.fail(run.describe(), pytrace=False)
+        return run
+
+    @contextlib.contextmanager
+    def on_ptys(self, script: str, *words: Word) -> Iterator["Session"]:
+        """Run a script while the test talks to ports A and B. It must then end well."""
+        command = self.command(script, "--wiring", "pty", *words)
+        print(shlex.join(command))
+        with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.DEVNULL, text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            try:
+                yield Session(process)
+                stdout, stderr = process.communicate()
+                if process.returncode:
+                    pytest.fail(f"exit status {process.returncode}\n{stdout}\n{stderr}")
+            finally:
+                process.terminate()
+
+
+class Session:
+    """A running guest, with the paths of its ports' far ends in ptys."""
+
+    def __init__(self, process: "subprocess.Popen[str]") -> None:
+        assert process.stdout and process.stderr
+        self.stdout = process.stdout
+        self.ptys: list[str] = []
+        said = ""
+        while len(self.ptys) < 2:
+            line = process.stderr.readline()
+            if not line:
+                pytest.fail(f"run-vm named no ptys:\n{said}")
+            said += line
+            self.ptys += re.findall(r"^run-vm: port . of chip . is on (\S+)", line)
