@@ -23,11 +23,13 @@ CONFIGURE = (
 
 
 def source() -> Path:
-    """Return QEMU as released, but for one test tool that Debian does not have."""
+    """Return QEMU as released, but without its need for what Debian leaves out."""
     def fetch(folder: Path) -> None:
         with host.step("Fetching QEMU"):
             archive.TRIXIE.unpack_source(folder, "qemu")
             host.run("sed", "-i", "/^pycotap/d", folder / "pythondeps.toml")
+            host.run("sed", "-i", "s/unpack_edk2_blobs = bzip2.found()/unpack_edk2_blobs = false/",
+                     folder / "meson.build")
 
     return cache.create(cache.DIR / "qemu" / "source", fetch)
 
