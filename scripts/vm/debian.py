@@ -27,13 +27,18 @@ def prune(root: Path, patterns: Iterable[str]) -> None:
             path.unlink()
 
 
-def host_python() -> list[str | Path]:
-    """Return the command that runs the guest's version of Python on the host."""
+def host_tree(package: str) -> Path:
+    """Unpack a package of the guest's Debian release, built for the host, with all it needs."""
     def fetch(folder: Path) -> None:
         suite = archive.Suite(archive.TRIXIE.name, host.run("dpkg", "--print-architecture").strip())
-        suite.unpack(folder, *suite.closure("python3") - UNUSED_PACKAGES)
+        suite.unpack(folder, *suite.closure(package) - UNUSED_PACKAGES)
 
-    root = cache.create(cache.DIR / "python", fetch)
+    return cache.create(cache.DIR / "host" / package, fetch)
+
+
+def host_python(package: str = "python3") -> list[str | Path]:
+    """Return the command that runs the Python of such a tree."""
+    root = host_tree(package)
     loader = next(root.glob("usr/lib/*/ld*.so.?"))
     return [loader, "--library-path", loader.parent, root / "usr/bin/python3", "-I"]
 

@@ -38,13 +38,18 @@ def driver(guest: Kernel, coverage: bool = False) -> Path:
     return build(guest, "driver", files)
 
 
+def lone_kbuild(*files: Path) -> str:
+    """Return the Kbuild file that makes a module of each C file."""
+    return "".join(f"obj-m += {file.with_suffix('.o')}\n" for file in files) + \
+        "ccflags-y := -I$(src)\n"
+
+
 def helper(guest: Kernel, source: Path, coverage: bool = False,
            generated: Mapping[str, bytes] | None = None) -> Path:
     """Build one C file into the module of the same name."""
     files = sources.contents(sources.included(source))
     folder = os.path.dirname(next(iter(files))) or "."
-    beside = {"Kbuild": f"obj-m := {source.stem}.o\nccflags-y := -I$(src)\n".encode(),
-              **(generated or {})}
+    beside = {"Kbuild": lone_kbuild(Path(source.name)).encode(), **(generated or {})}
     files.update({f"{folder}/{name}": content for name, content in beside.items()})
     variables = ("GCOV_PROFILE=y",) if coverage else ()
     name = source.stem + ("-gcov" if coverage else "")

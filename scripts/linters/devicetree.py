@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Checks the bindings, their examples and the boards in dts/ with dt-schema."""
+
+import tempfile
+from pathlib import Path
+
+from vm import debian, host, kernel
+
+from . import complaints, files
+
+BINDINGS = "Documentation/devicetree/bindings"
+
+# The kernel's bindings that ours and the boards refer to. All of them would take minutes.
+BORROWED = ("serial/serial.yaml", "serial/rs485.yaml", "serial/serial-peripheral-props.yaml",
+            "clock/fixed-clock.yaml", "regulator/regulator.yaml",
+            "regulator/fixed-regulator.yaml", "gpio/pl061-gpio.yaml", "input/input.yaml",
+            "input/gpio-keys.yaml")
+
+# As much of the machine as an overlay relies on
+BASE = """/dts-v1/;
+/ {
+    compatible = "linux,dummy-virt";
+    model = "virt";
+    #address-cells = <2>;
+    #size-cells = <2>;
+    interrupt-parent = <&gic>;
+
+    aliases { };
+    chosen { };
+
+    gic: interrupt-controller {
+        interrupt-controller;
+        #interrupt-cells = <3>;
+        #address-cells = <0>;
+    };
+};
+"""
+
+
+def tool(name: str, *arguments: str | Path) -> list[str | Path]:
+    """Return the command for a program of dt-schema. Debian 12's own is too old."""
+    program = debian.host_tree("dt-schema") / "usr/bin" / name
+    return [*debian.host_python("dt-schema"), program, *arguments]
+
+
+def compile_tree(text: str, blob: Path) -> str:
+    blob.with_suffix(".dts").write_text(text)
+    return complaints("dtc", "-@", "-Wno-interrupt_provider", "-I", "dts", "-O", "dtb", "-o", blob,
+                      blob.with_suffix(".dts"), quiet=True)
+
+
+def schema() -> str:
+    from vm import board  # it needs a package that lint installs first
+
+    linux = kernel.source("latest") / BINDINGS
+    ours = [host.ROOT / name for name in files(f"{BINDINGS}/*.yaml")]
+    if not ours:
+        return "there is no binding"
+
+    with tempfile.TemporaryDirectory() as scratch:
+        work = Path(scratch)
+        for path in [*(linux / name for name in BORROWED), *ours]:
+            copy = work / "bindings" / path.parent.name / path.name
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(path.read_bytes())
+        found = complaints("yamllint", "--strict", "-f", "parsable", "-c", linux / ".yamllint",
+                           *ours)
+        found += complaints(*tool("dt-doc-validate", "-u", work / "bindings", *ours), quiet=True)
+        found += complaints(*tool("dt-mk-schema", "-j", "-o", work / "schema.json",
+                                  work / "bindings"), quiet=True)
+
+        blobs = []
+        for binding in ours:
+            example = work / f"{binding.stem}.example"
+            example.write_text(host.run(*tool("dt-extract-example", binding)))
+            blobs.append(work / f"{binding.stem}.example.dtb")
+            found += compile_tree(board.preprocess(example), blobs[-1])
+        found += compile_tree(BASE, work / "base.dtb")
+        for name in files("dts/*.dtso"):
+            blobs.append(work / f"{Path(name).stem}.dtso.dtb")
+            blobs[-1].write_bytes(board.overlaid(work / "base.dtb", host.ROOT / name))
+        found += complaints(*tool("dt-validate", "-s", work / "schema.json", *blobs), quiet=True)
+        return found.replace(f"{work}/", "")
