@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Linters for C: the kernel's for the driver and its tests, and QEMU's for the model."""
 
+import re
 import shutil
 
 from vm import cache, host, kernel, modules, qemu, sources
@@ -11,7 +12,7 @@ from . import complaints, files
 NOT_FOR_PROGRAMS = (
     "CAMELCASE", "NEW_TYPEDEFS", "PREFER_ALIGNED", "PREFER_DEFINED_ATTRIBUTE_MACRO",
     "PREFER_FALLTHROUGH", "PREFER_KERNEL_TYPES", "BIT_MACRO", "SSCANF_TO_KSTRTO", "STRCPY",
-    "STRNCPY", "VOLATILE",
+    "STRNCPY", "TRACING_LOGGING", "VOLATILE",
 )
 
 
@@ -21,16 +22,25 @@ def lone_modules() -> list[str]:
             and "\nMODULE_LICENSE(" in (host.ROOT / name).read_text()]
 
 
+def in_our_bindings(finding: str) -> bool:
+    """Is this a compatible string that checkpatch has sought in the kernel's bindings alone?"""
+    match = re.search(r'UNDOCUMENTED_DT_STRING: DT compatible string "(.+?)"', finding)
+    return bool(match and any(match[1] in (host.ROOT / name).read_text().split()
+                              for name in files("Documentation/devicetree/*.yaml")))
+
+
 def checkpatch() -> str:
     tree = kernel.source("latest")
-    command = [str(tree / "scripts/checkpatch.pl"), f"--root={tree}", "--strict", "--terse",
-               "--no-summary", "--show-types", "--file"]
+    # If it sees our repository, it takes the kernel's tree for one too.
+    command = ["env", f"GIT_DIR={tree}/.git", str(tree / "scripts/checkpatch.pl"), f"--root={tree}",
+               "--strict", "--terse", "--no-summary", "--show-types", "--file"]
     code = [name for name in files("*.[ch]", "Kconfig") if not name.startswith("qemu/")]
     driver = [str(path.relative_to(host.ROOT)) for path in sources.driver()]
     kernel_code = {"Kconfig", *driver, *lone_modules()}
     programs = [name for name in code if name not in kernel_code]
-    return (complaints(*command, *(name for name in code if name in kernel_code))
-            + complaints(*command, "--ignore=" + ",".join(NOT_FOR_PROGRAMS), *programs))
+    found = (complaints(*command, *(name for name in code if name in kernel_code))
+             + complaints(*command, "--ignore=" + ",".join(NOT_FOR_PROGRAMS), *programs))
+    return "\n".join(line for line in found.splitlines() if not in_our_bindings(line))
 
 
 def sparse_and_warnings() -> str:

@@ -16,7 +16,7 @@ QEMU = ["gcc", "libc6-dev", "ninja-build", "pkgconf", "patch", "python3-venv",
 BOARD = ["cpp", "device-tree-compiler", "python3-libfdt"]
 VM = [*ARCHIVE, *KERNEL, *QEMU, *BOARD]
 TESTS = ["python3-pytest", "python3-pytest-xdist", "python3-pexpect", "sigrok-cli"]
-LINT = ["flake8", "git", "mypy", "python3-ply", "python3-git", "shellcheck", "sparse", "yamllint"]
+LINT = ["flake8", "git", "mypy", "shellcheck", "sparse", "yamllint"]
 
 
 def missing(names: list[str]) -> list[str]:

@@ -45,7 +45,7 @@ def announce_ptys(machine: Machine, announced: set[Path]) -> None:
     for link in machine.ptys():
         if link not in announced:
             announced.add(link)
-            slot, channel = link.name.removeprefix("pty-")
+            slot, channel = link.name[-2], link.name[-1]
             with contextlib.suppress(FileNotFoundError):  # QEMU has already gone
                 host.say(f"run-vm: port {channel.upper()} of chip {slot} is on "
                          + os.readlink(link))

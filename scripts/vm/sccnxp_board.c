@@ -19,21 +19,24 @@ module_param(poll_time_us, uint, 0444);
 MODULE_PARM_DESC(poll_time_us, "Poll at this interval, in place of the interrupt");
 
 /* The nearest chips that sccnxp knows */
+static const char sc2892[] = "sc2892";
+static const char sc68681[] = "sc68681";
+
 static const struct of_device_id chips[] = {
-	{ .compatible = "nxp,sc26c92", .data = "sc2892" },
-	{ .compatible = "nxp,sc68c92", .data = "sc2892" },
-	{ .compatible = "nxp,scn68681", .data = "sc68681" },
-	{ .compatible = "exar,xr88c92", .data = "sc2892" },
-	{ .compatible = "exar,xr88c192", .data = "sc2892" },
+	{ .compatible = "nxp,sc26c92", .data = sc2892 },
+	{ .compatible = "nxp,sc68c92", .data = sc2892 },
+	{ .compatible = "nxp,scn68681", .data = sc68681 },
+	{ .compatible = "exar,xr88c92", .data = sc2892 },
+	{ .compatible = "exar,xr88c192", .data = sc2892 },
 	{ }
 };
 
-#define MODEM_LINES(channel)				\
-	(MCTRL_SIG(RTS_OP, LINE_OP0 + (channel)) |	\
-	 MCTRL_SIG(DTR_OP, LINE_OP2 + (channel)) |	\
-	 MCTRL_SIG(CTS_IP, LINE_IP0 + (channel)) |	\
-	 MCTRL_SIG(DCD_IP, LINE_IP2 + (channel)) |	\
-	 MCTRL_SIG(DSR_IP, LINE_IP4 + (channel)))
+static u32 __init modem_lines(unsigned int channel)
+{
+	return MCTRL_SIG(RTS_OP, LINE_OP0 + channel) | MCTRL_SIG(DTR_OP, LINE_OP2 + channel) |
+	       MCTRL_SIG(CTS_IP, LINE_IP0 + channel) | MCTRL_SIG(DCD_IP, LINE_IP2 + channel) |
+	       MCTRL_SIG(DSR_IP, LINE_IP4 + channel);
+}
 
 static u32 __init number(struct device_node *node, const char *name)
 {
@@ -62,7 +65,7 @@ static int __init add_device(struct device_node *node, const char *name)
 {
 	const struct sccnxp_pdata data = {
 		.reg_shift = number(node, "reg-shift"),
-		.mctrl_cfg = { MODEM_LINES(0), MODEM_LINES(1) },
+		.mctrl_cfg = { modem_lines(0), modem_lines(1) },
 		.poll_time_us = poll_time_us,
 	};
 	struct resource res[2] = { };

@@ -239,8 +239,8 @@ static void flow_receive(struct flow *flow, unsigned char mask)
 	if (count <= 0)
 		errx(1, "%s: %s", __func__, count ? strerror(errno) : "hung up");
 
-	for (ssize_t i = 0; i < count; i++)
-		flow->wrong += chunk[i] != (tester_stream_byte(flow->seed, flow->received++) & mask);
+	for (ssize_t i = 0; i < count; i++, flow->received++)
+		flow->wrong += chunk[i] != (tester_stream_byte(flow->seed, flow->received) & mask);
 }
 
 static bool flow_report(const struct flow *flow)
@@ -267,11 +267,12 @@ bool port_run_flows(struct flow *flows, size_t count)
 
 		for (size_t i = 0; i < count; i++) {
 			const struct flow *flow = &flows[i];
-			bool more = flow->received < flow->len;
+			bool unsent = flow->sent < flow->len;
+			bool awaited = flow->received < flow->len;
 
-			ends[i][0] = (struct pollfd){ flow->sent < flow->len ? flow->from : -1, POLLOUT };
-			ends[i][1] = (struct pollfd){ more ? flow->to : -1, POLLIN };
-			busy |= more;
+			ends[i][0] = (struct pollfd){ unsent ? flow->from : -1, POLLOUT };
+			ends[i][1] = (struct pollfd){ awaited ? flow->to : -1, POLLIN };
+			busy |= awaited;
 		}
 		if (!busy || poll(ends[0], 2 * count, STALL_MS) <= 0)
 			break;

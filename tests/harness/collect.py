@@ -9,8 +9,9 @@ from typing import Any
 import pytest
 
 from vm import options
+from vm.host import ROOT
 
-from .runs import ROOT, Run, Vm
+from .runs import Run, Vm
 
 # A case's outcome (passed, failed or skipped), and what it printed
 Outcome = tuple[str, str]
