@@ -1,0 +1,558 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What every two-channel serial chip has: a bus, pins, clocks and counters */
+#include "qemu/osdep.h"
+#include "hw/core/cpu.h"
+#include "hw/irq.h"
+#include "hw/qdev-clock.h"
+#include "hw/qdev-properties.h"
+#include "hw/qdev-properties-system.h"
+#include "qapi/error.h"
+#include "qemu/error-report.h"
+#include "system/cpu-timers.h"
+#include "system/qtest.h"
+#include "chip.h"
+#include "trace.h"
+
+#define MAX_REG_SHIFT 4
+#define MAX_ACCESS_NS 100000
+#define MAX_REPORTS 20
+#define IDLE_LEVELS (MAKE_64BIT_MASK(0, CHIP_PINS) & ~BIT(CHIP_PIN_RESET))
+#define INPUT_PINS (BIT(CHIP_PIN_RXD(0)) | BIT(CHIP_PIN_RXD(1)) | \
+                    BIT(CHIP_PIN_RESET) | \
+                    MAKE_64BIT_MASK(CHIP_PIN_IP(0), UART_INPUTS))
+
+const char *const uart_violation_names[VIOLATION_KINDS] = {
+    [VIOLATION_COMMAND_SPACING] = "command-spacing",
+    [VIOLATION_RESERVED_READ] = "reserved-read",
+    [VIOLATION_TX_FULL] = "tx-full",
+    [VIOLATION_TX_DISABLED] = "tx-disabled",
+    [VIOLATION_RX_EMPTY] = "rx-empty",
+    [VIOLATION_CT_PRESET] = "ct-preset",
+    [VIOLATION_RESERVED_VALUE] = "reserved-value",
+    [VIOLATION_POWERED_DOWN] = "powered-down",
+    [VIOLATION_LIVE_FORMAT] = "live-format",
+    [VIOLATION_LIVE_RATE] = "live-rate",
+    [VIOLATION_COMMAND_CONFLICT] = "command-conflict",
+    [VIOLATION_TX_DISABLE_RACE] = "tx-disable-race",
+    [VIOLATION_BUS_WIDTH] = "bus-width",
+    [VIOLATION_BUS_HANG] = "bus-hang",
+    [VIOLATION_NEEDS_RESET] = "needs-reset",
+    [VIOLATION_CLOCK_RANGE] = "clock-range",
+    [VIOLATION_UNKNOWN] = "unknown",
+};
+
+void uart_chip_violation(UartChip *chip, enum tester_violation kind,
+                         const char *fmt, ...)
+{
+    g_autofree char *text = NULL;
+    va_list args;
+
+    va_start(args, fmt);
+    text = g_strdup_vprintf(fmt, args);
+    va_end(args);
+    trace_uart_chip_violation(chip->slot, uart_violation_names[kind], text);
+
+    chip->violations[kind]++;
+    if (chip->expected & VIOLATION_BIT(kind)) {
+        return;
+    }
+    chip->count[COUNT_VIOLATIONS]++;
+    if (chip->undeclared[kind]++ < MAX_REPORTS) {
+        warn_report("data sheet violation: %s %u: %s: %s (at %" PRId64 " ns)",
+                    object_get_typename(OBJECT(chip)), chip->slot,
+                    uart_violation_names[kind], text, uart_sim_now());
+    }
+}
+
+void uart_chip_overrun(UartChip *chip, unsigned channel)
+{
+    trace_uart_chip_overrun(chip->slot, 'A' + channel);
+    chip->count[COUNT_OVERRUNS]++;
+    chip->count[COUNT_OVERRUNS_A + channel]++;
+}
+
+uint8_t uart_chip_junk(UartChip *chip)
+{
+    return tester_stream_byte(chip->seed, chip->junk++);
+}
+
+bool uart_chip_has_oscillator(const UartChip *chip, unsigned pin)
+{
+    return pin >= CHIP_PIN_IP(0) && pin < CHIP_PIN_IP(UART_INPUTS) &&
+           chip->clocks.source[UART_SOURCE_IP(pin - CHIP_PIN_IP(0))].hz;
+}
+
+bool uart_chip_level(const UartChip *chip, unsigned pin)
+{
+    if (uart_chip_has_oscillator(chip, pin)) {
+        unsigned source = UART_SOURCE_IP(pin - CHIP_PIN_IP(0));
+
+        return uart_clock_level(&chip->clocks, uart_clock_of(source, 1));
+    }
+    return chip->levels & BIT(pin);
+}
+
+static void set_level(UartChip *chip, unsigned pin, bool level)
+{
+    chip->levels = deposit32(chip->levels, pin, 1, level);
+    if (chip->bench) {
+        uart_bench_pin_changed(chip->bench, PIN_OF_CHIP(chip->slot, pin),
+                               level);
+    }
+}
+
+void uart_chip_set_output(UartChip *chip, unsigned pin, bool level)
+{
+    if (pin == CHIP_PIN_INTRN && uart_chip_has_fault(chip, FAULT_IRQ_STUCK)) {
+        level = false;
+    }
+    if (extract32(chip->levels, pin, 1) == level) {
+        return;
+    }
+    set_level(chip, pin, level);
+    qemu_set_irq(chip->out[pin], level);
+
+    if (pin == CHIP_PIN_INTRN) {
+        trace_uart_chip_irq(chip->slot, !level);
+        chip->count[COUNT_INTERRUPTS] += !level;
+        qemu_set_irq(chip->irq, !level);
+    } else if (pin < CHIP_PIN_TXD(UART_CHANNELS)) {
+        uart_rx_input(&chip->host[pin].rx, level);
+    }
+}
+
+bool uart_chip_txd_can_wait(UartChip *chip, unsigned channel)
+{
+    return !chip->out[CHIP_PIN_TXD(channel)] &&
+           uart_rx_is_patient(&chip->host[channel].rx) &&
+           (!chip->bench ||
+            uart_bench_txd_can_wait(chip->bench,
+                                    TESTER_PORT(chip->slot, channel)));
+}
+
+void uart_chip_changed(UartChip *chip)
+{
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        uart_host_update(&chip->host[i]);
+    }
+}
+
+static void hardware_reset(UartChip *chip)
+{
+    trace_uart_chip_reset(chip->slot);
+    uart_chip_stop_x1(chip, false);
+    chip->ops->reset(chip);
+}
+
+/* Inputs arrive as an event, so that a wire back to the chip cannot recurse. */
+static void settle_inputs(void *opaque)
+{
+    UartChip *chip = opaque;
+    uint32_t levels = chip->from_outside & chip->from_host;
+    uint32_t changed = (levels ^ chip->levels) & INPUT_PINS;
+
+    for (; changed; changed &= changed - 1) {
+        unsigned pin = ctz32(changed);
+        bool level = levels & BIT(pin);
+
+        set_level(chip, pin, level);
+        if (pin == CHIP_PIN_RESET) {
+            chip->count[COUNT_RESETS] += level;
+            hardware_reset(chip);
+            continue;
+        }
+        if (pin >= CHIP_PIN_IP(0)) {
+            uart_source_set_level(&chip->clocks,
+                                  UART_SOURCE_IP(pin - CHIP_PIN_IP(0)), level);
+        }
+        chip->ops->input(chip, pin, level);
+    }
+}
+
+static void drive(UartChip *chip, uint32_t *levels, unsigned pin, bool level)
+{
+    if (extract32(*levels, pin, 1) != level) {
+        *levels ^= BIT(pin);
+        if (!uart_event_pending(&chip->settle)) {
+            uart_event_set(&chip->settle, uart_sim_now());
+        }
+    }
+}
+
+void uart_chip_set_input(UartChip *chip, unsigned pin, bool level)
+{
+    drive(chip, &chip->from_outside, pin, level);
+}
+
+void uart_chip_set_host_input(UartChip *chip, unsigned pin, bool level)
+{
+    drive(chip, &chip->from_host, pin, level);
+}
+
+static void gpio_input(UartChip *chip, unsigned pin, bool level)
+{
+    uart_sim_enter();
+    uart_chip_set_input(chip, pin, level);
+    uart_sim_leave();
+}
+
+static void rxd_input(void *opaque, int n, int level)
+{
+    gpio_input(opaque, CHIP_PIN_RXD(n), level);
+}
+
+static void ip_input(void *opaque, int n, int level)
+{
+    gpio_input(opaque, CHIP_PIN_IP(n), level);
+}
+
+static void reset_input(void *opaque, int n, int level)
+{
+    gpio_input(opaque, CHIP_PIN_RESET, level);
+}
+
+void uart_chip_set_fault(UartChip *chip, enum tester_fault fault, bool on)
+{
+    if (uart_chip_has_fault(chip, fault) == on) {
+        return;
+    }
+    if (fault != FAULT_RESET) {
+        chip->faults ^= BIT(fault);
+    }
+    if (fault == FAULT_RESET || fault == FAULT_POWER_OFF) {
+        chip->count[COUNT_RESETS] += on;
+        hardware_reset(chip);
+    }
+    chip->ops->refresh(chip);
+}
+
+static void follow_clocks(UartChip *chip)
+{
+    for (int i = 0; i < UART_SOURCES; i++) {
+        uint64_t hz = chip->clock[i] ? clock_get_hz(chip->clock[i]) : 0;
+
+        if (i == UART_SOURCE_X1 && chip->x1_stopped) {
+            hz = 0;
+        }
+        if (hz != chip->clocks.source[i].hz) {
+            uart_source_set_hz(&chip->clocks, i, hz);
+        }
+    }
+}
+
+void uart_chip_stop_x1(UartChip *chip, bool stopped)
+{
+    chip->x1_stopped = stopped;
+    follow_clocks(chip);
+}
+
+static void clock_changed(void *opaque, ClockEvent event)
+{
+    UartChip *chip = opaque;
+
+    if (qdev_is_realized(DEVICE(chip))) {
+        uart_sim_enter();
+        follow_clocks(chip);
+        chip->ops->refresh(chip);
+        uart_sim_leave();
+    }
+}
+
+/* Holds the CPU up: under icount, by spending instructions of its budget. */
+static void wait_states(uint32_t ns)
+{
+    CPUState *cpu = current_cpu;
+
+    if (!ns || !cpu || qtest_enabled()) {
+        return;
+    }
+    if (icount_enabled()) {
+        int64_t owed = icount_round(ns);
+        int64_t extra = MIN(owed, cpu->icount_extra);
+        int64_t low = MIN(owed - extra, cpu->neg.icount_decr.u16.low);
+
+        cpu->icount_extra -= extra;
+        cpu->neg.icount_decr.u16.low -= low;
+        cpu->icount_budget += owed - extra - low;
+    } else {
+        int64_t end = get_clock() + ns;
+
+        while (get_clock() < end) {
+            cpu_relax();
+        }
+    }
+}
+
+/* The register that an access reaches, or -1 */
+static int decode(UartChip *chip, hwaddr addr, unsigned size)
+{
+    hwaddr reg = (addr - chip->offset) >> chip->reg_shift;
+    bool hit = reg < chip->ops->registers &&
+               addr == chip->offset + (reg << chip->reg_shift);
+
+    if (!hit || size != chip->reg_io_width) {
+        uart_chip_violation(chip, VIOLATION_BUS_WIDTH,
+                            "%u-byte access at 0x%" HWADDR_PRIx, size, addr);
+    }
+    if (!hit || chip->levels & BIT(CHIP_PIN_RESET) ||
+        chip->faults & (BIT(FAULT_BUS_FF) | BIT(FAULT_BUS_00) |
+                        BIT(FAULT_POWER_OFF))) {
+        return -1;
+    }
+    return reg;
+}
+
+static uint64_t bus_read(void *opaque, hwaddr addr, unsigned size)
+{
+    UartChip *chip = opaque;
+    /* Data lines that nothing drives float high. */
+    uint64_t value = uart_chip_has_fault(chip, FAULT_BUS_00) ? 0 : UINT64_MAX;
+    int reg;
+
+    wait_states(chip->access_ns);
+    uart_sim_enter();
+    chip->count[COUNT_READS]++;
+    reg = decode(chip, addr, size);
+    if (reg >= 0) {
+        value = deposit64(value, 0, 8, chip->ops->read(chip, reg));
+        trace_uart_chip_read(chip->slot, reg, value, uart_sim_now());
+    }
+    uart_sim_leave();
+    return value;
+}
+
+static void bus_write(void *opaque, hwaddr addr, uint64_t value, unsigned size)
+{
+    UartChip *chip = opaque;
+    int reg;
+
+    wait_states(chip->access_ns);
+    uart_sim_enter();
+    chip->count[COUNT_WRITES]++;
+    reg = decode(chip, addr, size);
+    if (reg >= 0) {
+        trace_uart_chip_write(chip->slot, reg, value, uart_sim_now());
+        chip->ops->write(chip, reg, value);
+    }
+    uart_sim_leave();
+}
+
+static const MemoryRegionOps bus_ops = {
+    .read = bus_read,
+    .write = bus_write,
+    .endianness = DEVICE_LITTLE_ENDIAN,
+    .valid = { .min_access_size = 1, .max_access_size = 8, .unaligned = true },
+    .impl = { .min_access_size = 1, .max_access_size = 8, .unaligned = true },
+};
+
+static void uart_chip_reset_hold(Object *obj, ResetType type)
+{
+    UartChip *chip = UART_CHIP(obj);
+
+    uart_sim_enter();
+    hardware_reset(chip);
+    uart_sim_leave();
+}
+
+static void uart_chip_reset_exit(Object *obj, ResetType type)
+{
+    UartChip *chip = UART_CHIP(obj);
+
+    /* Whatever is wired to an output has not yet seen it idle high. */
+    for (int pin = 0; pin < CHIP_PINS; pin++) {
+        qemu_set_irq(chip->out[pin], uart_chip_level(chip, pin));
+    }
+}
+
+static bool check_bus(UartChip *chip, uint64_t size, Error **errp)
+{
+    unsigned width = chip->reg_io_width;
+
+    if (width != 1 && width != 2 && width != 4) {
+        error_setg(errp, "reg-io-width must be 1, 2 or 4");
+    } else if (chip->reg_shift > MAX_REG_SHIFT ||
+               BIT(chip->reg_shift) < width) {
+        error_setg(errp, "reg-shift must be from %d to %d with reg-io-width=%u",
+                   ctz32(width), MAX_REG_SHIFT, width);
+    } else if (chip->offset % width || size > BENCH_CHIP_PAGE) {
+        error_setg(errp, "offset must be a multiple of reg-io-width, and leave "
+                   "the registers within %d bytes", BENCH_CHIP_PAGE);
+    } else if (chip->access_ns > MAX_ACCESS_NS) {
+        error_setg(errp, "access-ns must be at most %d", MAX_ACCESS_NS);
+    } else if (!chip->bench && (chip->irq_name || chip->wiring_name)) {
+        error_setg(errp, "irq and wiring need a bench");
+    } else {
+        return true;
+    }
+    return false;
+}
+
+static bool start_clocks(UartChip *chip, Error **errp)
+{
+    uint32_t hz;
+
+    if (!chip->clock_hz[UART_SOURCE_X1]) {
+        chip->clock_hz[UART_SOURCE_X1] = chip->ops->default_hz;
+    }
+    for (int i = 0; i < UART_SOURCES; i++) {
+        if (chip->clock[i] && !clock_has_source(chip->clock[i])) {
+            clock_set_hz(chip->clock[i], chip->clock_hz[i]);
+        }
+    }
+    hz = clock_get_hz(chip->clock[UART_SOURCE_X1]);
+    if (!clock_has_source(chip->clock[UART_SOURCE_X1]) &&
+        (hz < chip->ops->min_hz || hz > chip->ops->max_hz)) {
+        error_setg(errp, "clock-frequency must be from %u to %u Hz on the %s",
+                   chip->ops->min_hz, chip->ops->max_hz,
+                   object_get_typename(OBJECT(chip)));
+        return false;
+    }
+    return true;
+}
+
+static void uart_chip_realize(DeviceState *dev, Error **errp)
+{
+    UartChip *chip = UART_CHIP(dev);
+    uint64_t size = chip->offset + ((uint64_t)chip->ops->registers <<
+                                    MIN(chip->reg_shift, MAX_REG_SHIFT));
+
+    if (!check_bus(chip, size, errp) || !start_clocks(chip, errp)) {
+        return;
+    }
+    memory_region_init_io(&chip->iomem, OBJECT(chip), &bus_ops, chip,
+                          object_get_typename(OBJECT(chip)), size);
+
+    uart_sim_enter();
+    follow_clocks(chip);
+    if (!chip->bench) {
+        sysbus_init_mmio(SYS_BUS_DEVICE(chip), &chip->iomem);
+        sysbus_init_irq(SYS_BUS_DEVICE(chip), &chip->irq);
+    }
+    if (!chip->bench || uart_bench_plug(chip->bench, chip, errp)) {
+        for (int i = 0; i < UART_CHANNELS; i++) {
+            uart_host_realize(&chip->host[i]);
+        }
+    }
+    uart_sim_leave();
+}
+
+static void uart_chip_init(Object *obj)
+{
+    UartChip *chip = UART_CHIP(obj);
+    DeviceState *dev = DEVICE(obj);
+
+    chip->levels = chip->from_outside = IDLE_LEVELS;
+    chip->from_host = UINT32_MAX;
+    chip->wiring = WIRING_CHARDEV;
+    uart_event_init(&chip->settle, settle_inputs, NULL, chip);
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        uart_host_init(&chip->host[i], chip, i);
+    }
+
+    chip->clock[UART_SOURCE_X1] =
+        qdev_init_clock_in(dev, "x1", clock_changed, chip, ClockUpdate);
+    for (int i = UART_FIRST_CLOCK_INPUT; i < UART_INPUTS; i++) {
+        g_autofree char *name = g_strdup_printf("ip%d", i);
+
+        chip->clock[UART_SOURCE_IP(i)] =
+            qdev_init_clock_in(dev, name, clock_changed, chip, ClockUpdate);
+    }
+
+    qdev_init_gpio_in_named(dev, rxd_input, "rxd", UART_CHANNELS);
+    qdev_init_gpio_in_named(dev, ip_input, "ip", UART_INPUTS);
+    qdev_init_gpio_in_named(dev, reset_input, "reset", 1);
+    qdev_init_gpio_out_named(dev, &chip->out[CHIP_PIN_TXD(0)], "txd",
+                             UART_CHANNELS);
+    qdev_init_gpio_out_named(dev, &chip->out[CHIP_PIN_OP(0)], "op",
+                             UART_OUTPUTS);
+}
+
+static void uart_chip_post_init(Object *obj)
+{
+    UART_CHIP(obj)->ops = UART_CHIP_GET_CLASS(obj);
+}
+
+static void uart_chip_finalize(Object *obj)
+{
+    UartChip *chip = UART_CHIP(obj);
+
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        uart_host_finalize(&chip->host[i]);
+    }
+}
+
+const VMStateDescription vmstate_uart_chip = {
+    .name = TYPE_UART_CHIP,
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .fields = (const VMStateField[]) {
+        VMSTATE_CLOCK(clock[UART_SOURCE_X1], UartChip),
+        VMSTATE_CLOCK(clock[UART_SOURCE_IP(2)], UartChip),
+        VMSTATE_CLOCK(clock[UART_SOURCE_IP(3)], UartChip),
+        VMSTATE_CLOCK(clock[UART_SOURCE_IP(4)], UartChip),
+        VMSTATE_CLOCK(clock[UART_SOURCE_IP(5)], UartChip),
+        VMSTATE_CLOCK(clock[UART_SOURCE_IP(6)], UartChip),
+        VMSTATE_STRUCT(clocks, UartChip, 1, vmstate_uart_clock_tree,
+                       UartClockTree),
+        VMSTATE_BOOL(x1_stopped, UartChip),
+        VMSTATE_UINT32(levels, UartChip),
+        VMSTATE_UINT32(from_outside, UartChip),
+        VMSTATE_UINT32(from_host, UartChip),
+        VMSTATE_STRUCT_ARRAY(host, UartChip, UART_CHANNELS, 1,
+                             vmstate_uart_host, UartHost),
+        VMSTATE_UINT32(junk, UartChip),
+        VMSTATE_END_OF_LIST()
+    }
+};
+
+static const Property uart_chip_properties[] = {
+    DEFINE_PROP_LINK("bench", UartChip, bench, TYPE_UART_BENCH, UartBench *),
+    DEFINE_PROP_UINT8("slot", UartChip, slot, 0),
+    DEFINE_PROP_STRING("irq", UartChip, irq_name),
+    DEFINE_PROP_STRING("wiring", UartChip, wiring_name),
+    DEFINE_PROP_UINT32("clock-frequency", UartChip, clock_hz[UART_SOURCE_X1],
+                       0),
+    DEFINE_PROP_UINT32("ip2-hz", UartChip, clock_hz[UART_SOURCE_IP(2)], 0),
+    DEFINE_PROP_UINT32("ip3-hz", UartChip, clock_hz[UART_SOURCE_IP(3)], 0),
+    DEFINE_PROP_UINT32("ip4-hz", UartChip, clock_hz[UART_SOURCE_IP(4)], 0),
+    DEFINE_PROP_UINT32("ip5-hz", UartChip, clock_hz[UART_SOURCE_IP(5)], 0),
+    DEFINE_PROP_UINT32("ip6-hz", UartChip, clock_hz[UART_SOURCE_IP(6)], 0),
+    DEFINE_PROP_UINT16("offset", UartChip, offset, 0),
+    DEFINE_PROP_UINT8("reg-shift", UartChip, reg_shift, 0),
+    DEFINE_PROP_UINT8("reg-io-width", UartChip, reg_io_width, 1),
+    DEFINE_PROP_UINT32("access-ns", UartChip, access_ns, 0),
+    DEFINE_PROP_UINT32("seed", UartChip, seed, 1),
+    DEFINE_PROP_CHR("chardev-a", UartChip, host[0].chr),
+    DEFINE_PROP_CHR("chardev-b", UartChip, host[1].chr),
+    DEFINE_PROP_BOOL("chardev-paced", UartChip, paced, true),
+};
+
+static void uart_chip_class_init(ObjectClass *klass, void *data)
+{
+    DeviceClass *dc = DEVICE_CLASS(klass);
+    ResettableClass *rc = RESETTABLE_CLASS(klass);
+
+    dc->realize = uart_chip_realize;
+    dc->user_creatable = true;
+    dc->hotpluggable = false;
+    set_bit(DEVICE_CATEGORY_INPUT, dc->categories);
+    device_class_set_props(dc, uart_chip_properties);
+    rc->phases.hold = uart_chip_reset_hold;
+    rc->phases.exit = uart_chip_reset_exit;
+}
+
+static const TypeInfo uart_chip_types[] = {
+    {
+        .name = TYPE_UART_CHIP,
+        .parent = TYPE_SYS_BUS_DEVICE,
+        .abstract = true,
+        .instance_size = sizeof(UartChip),
+        .instance_init = uart_chip_init,
+        .instance_post_init = uart_chip_post_init,
+        .instance_finalize = uart_chip_finalize,
+        .class_size = sizeof(UartChipClass),
+        .class_init = uart_chip_class_init,
+    },
+};
+
+DEFINE_TYPES(uart_chip_types)

@@ -1,0 +1,193 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the DUART's data sheets forbid in commands and settings */
+#include "qemu/osdep.h"
+#include "qemu/timer.h"
+#include "duart.h"
+
+static const char *const direction_names[] = { "receiver", "transmitter" };
+
+/* The rate as programmed: a new preset counts before the C/T has loaded it. */
+static UartLine programmed_line(const DuartChannel *ch, bool tx)
+{
+    const Duart *s = ch->duart;
+    UartLine line = duart_selected_line(ch, tx);
+
+    if (extract8(ch->csr, tx ? R_CSR_TX_SHIFT : R_CSR_RX_SHIFT, 4) ==
+        CSR_TIMER) {
+        line.clock.divisor = line.clock.divisor / s->ct.loaded *
+                             duart_ct_period(s);
+    }
+    /* The receiver looks only at the middle of the first stop bit. */
+    if (!tx) {
+        line.format.stop_16ths = 0;
+    }
+    return line;
+}
+
+static unsigned pin_if_over(const Duart *s, UartClock clock, uint32_t max_hz)
+{
+    return clock.source != UART_SOURCE_X1 && max_hz &&
+           s->chip.clocks.source[clock.source].hz > max_hz
+           ? BIT(clock.source - UART_SOURCE_IP(0)) : 0;
+}
+
+void duart_note_settings(const Duart *s, DuartSettings *settings)
+{
+    const DuartVariant *v = s->variant;
+
+    settings->acr = s->acr;
+    settings->too_fast =
+        s->ct.running ? pin_if_over(s, s->ct.input, v->max_ct_hz) : 0;
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        const DuartChannel *ch = &s->channel[i];
+
+        settings->csr[i] = ch->csr;
+        for (int tx = 0; tx < 2; tx++) {
+            UartLine line = programmed_line(ch, tx);
+            bool live = tx ? duart_tx_is_live(ch) : ch->rx.enabled;
+
+            settings->direction[i][tx].line = line;
+            settings->direction[i][tx].live = live;
+            if (live && line.clock.divisor == 1) {
+                settings->too_fast |= pin_if_over(s, line.clock,
+                    line.bit_edges == UART_1X ? v->max_1x_hz : v->max_16x_hz);
+            }
+        }
+    }
+}
+
+static double baud(const Duart *s, const UartLine *line)
+{
+    return uart_clock_hz(&s->chip.clocks, line->clock) * 2 / line->bit_edges;
+}
+
+static bool same_rate(const Duart *s, const UartLine *a, const UartLine *b)
+{
+    if (a->clock.source == b->clock.source) {
+        return a->clock.divisor * a->bit_edges ==
+               b->clock.divisor * b->bit_edges;
+    }
+    return baud(s, a) && baud(s, a) == baud(s, b);
+}
+
+static void check_direction(DuartChannel *ch, bool tx, const UartLine *old,
+                            const UartLine *new)
+{
+    const Duart *s = ch->duart;
+
+    if (memcmp(&old->format, &new->format, sizeof(old->format))) {
+        duart_violation(ch, VIOLATION_LIVE_FORMAT,
+                        "the format changed under the running %s",
+                        direction_names[tx]);
+    }
+    if (!same_rate(s, old, new)) {
+        duart_violation(ch, VIOLATION_LIVE_RATE,
+                        "the running %s went from %.1f to %.1f baud",
+                        direction_names[tx], baud(s, old), baud(s, new));
+    }
+}
+
+static void check_was_reset(DuartChannel *ch, const char *what)
+{
+    if (ch->duart->variant->exar && !(ch->rx.was_reset && ch->tx.was_reset)) {
+        duart_violation(ch, VIOLATION_NEEDS_RESET, "%s changed without a reset "
+                        "of the receiver and the transmitter", what);
+    }
+}
+
+void duart_check_settings(Duart *s, const DuartSettings *before)
+{
+    DuartSettings now;
+
+    duart_note_settings(s, &now);
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        DuartChannel *ch = &s->channel[i];
+
+        for (int tx = 0; tx < 2; tx++) {
+            if (before->direction[i][tx].live && now.direction[i][tx].live) {
+                check_direction(ch, tx, &before->direction[i][tx].line,
+                                &now.direction[i][tx].line);
+            }
+        }
+        if (now.csr[i] != before->csr[i]) {
+            check_was_reset(ch, "CSR");
+        }
+        if ((now.acr ^ before->acr) & R_ACR_BRG_SET_MASK) {
+            check_was_reset(ch, "ACR[7]");
+        }
+    }
+    if (now.too_fast & ~before->too_fast) {
+        uart_chip_violation(&s->chip, VIOLATION_CLOCK_RANGE,
+                            "the clock on IP%d is too fast for this use",
+                            ctz32(now.too_fast & ~before->too_fast));
+    }
+}
+
+void duart_check_mr0(DuartChannel *ch, uint8_t value)
+{
+    const DuartVariant *v = ch->duart->variant;
+    unsigned low = FIELD_EX8(value, MR0, LOW);
+
+    /* Exar's unused bits ignore writes; Philips' are to be 0. */
+    if (v->exar) {
+        low = ch->index ? 0 : FIELD_EX8(value, MR0, BAUD_MODE);
+    }
+    if (low != BAUD_NORMAL &&
+        (ch->index || (low != BAUD_EXTENDED_1 &&
+                       !(low == BAUD_EXTENDED_2 && v->has_extended_2)))) {
+        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+                        "0x%02x in MR0 sets reserved bits", value);
+    }
+}
+
+static void check_spacing(DuartChannel *ch, unsigned command)
+{
+    const Duart *s = ch->duart;
+    uint32_t hz = clock_get_hz(s->chip.clock[UART_SOURCE_X1]);
+
+    if (!s->variant->spaces_cr_writes &&
+        !(s->variant->spaces_commands && command != CMD_NONE)) {
+        return;
+    }
+    if (uart_sim_now() < ch->next_command_ns) {
+        duart_violation(ch, VIOLATION_COMMAND_SPACING,
+                        "command 0x%x is %" PRId64 " ns too early", command,
+                        ch->next_command_ns - uart_sim_now());
+    }
+    ch->next_command_ns = uart_sim_now() +
+        (hz ? s->command_gap * NANOSECONDS_PER_SECOND / 2 / hz : 0);
+}
+
+static bool conflicts(uint8_t value, unsigned command)
+{
+    return (value & R_CR_RX_ENABLE_MASK &&
+            (value & R_CR_RX_DISABLE_MASK || command == CMD_RESET_RX)) ||
+           (value & R_CR_TX_ENABLE_MASK &&
+            (value & R_CR_TX_DISABLE_MASK || command == CMD_RESET_TX));
+}
+
+/* Returns whether the chip can act on a write to CR. */
+bool duart_check_command(DuartChannel *ch, uint8_t value)
+{
+    const Duart *s = ch->duart;
+    unsigned command = FIELD_EX8(value, CR, COMMAND);
+
+    check_spacing(ch, command);
+    if (s->chip.x1_stopped ? ch->index || command != CMD_POWER_UP
+                           : uart_sim_now() < s->oscillator_ns) {
+        duart_violation(ch, VIOLATION_POWERED_DOWN,
+                        "0x%02x written to CR with no oscillator", value);
+        return false;
+    }
+    if (s->variant->has_mr0
+        ? command == CMD_UNUSED || (ch->index && command >= CMD_POWER_DOWN)
+        : command >= CMD_ASSERT_RTS) {
+        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+                        "there is no command 0x%x", command);
+    }
+    if (conflicts(value, command)) {
+        duart_violation(ch, VIOLATION_COMMAND_CONFLICT,
+                        "0x%02x in CR both enables and stops", value);
+    }
+    return true;
+}

@@ -1,0 +1,353 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The SC26C92 DUART and its relatives. Names are the data sheets'. */
+#ifndef HW_UART_BENCH_DUART_H
+#define HW_UART_BENCH_DUART_H
+
+#include "hw/registerfields.h"
+#include "chip.h"
+
+#define TYPE_DUART "duart"
+OBJECT_DECLARE_TYPE(Duart, DuartClass, DUART)
+
+/* A channel's registers, read and written. Channel B's are 8 higher. */
+enum {
+    DUART_MR = 0x0,
+    DUART_SR = 0x1,         DUART_CSR = 0x1,
+    DUART_TEST = 0x2,       DUART_CR = 0x2,
+    DUART_RXFIFO = 0x3,     DUART_TXFIFO = 0x3,
+};
+
+/* The chip's */
+enum {
+    DUART_IPCR = 0x4,       DUART_ACR = 0x4,
+    DUART_ISR = 0x5,        DUART_IMR = 0x5,
+    DUART_CTU = 0x6,        DUART_CTPU = 0x6,
+    DUART_CTL = 0x7,        DUART_CTPL = 0x7,
+    DUART_IVR = 0xc,
+    DUART_IPR = 0xd,        DUART_OPCR = 0xd,
+    DUART_START = 0xe,      DUART_SOPR = 0xe,
+    DUART_STOP = 0xf,       DUART_ROPR = 0xf,
+    DUART_REGISTERS
+};
+
+FIELD(MR0, BAUD_MODE, 0, 3)
+FIELD(MR0, LOW, 0, 4)
+FIELD(MR0, TXINT, 4, 2)
+FIELD(MR0, RXINT, 6, 1)
+FIELD(MR0, WATCHDOG, 7, 1)
+enum { BAUD_NORMAL = 0, BAUD_EXTENDED_1 = 1, BAUD_EXTENDED_2 = 4 };
+
+FIELD(MR1, BITS, 0, 2)
+FIELD(MR1, PARITY_TYPE, 2, 1)
+FIELD(MR1, PARITY_MODE, 3, 2)
+FIELD(MR1, BLOCK_ERRORS, 5, 1)
+FIELD(MR1, RXINT, 6, 1)
+FIELD(MR1, RX_RTS, 7, 1)
+enum { WITH_PARITY, FORCE_PARITY, NO_PARITY, MULTIDROP };
+
+FIELD(MR2, STOP, 0, 4)
+FIELD(MR2, CTS, 4, 1)
+FIELD(MR2, TX_RTS, 5, 1)
+FIELD(MR2, MODE, 6, 2)
+enum { MODE_NORMAL, MODE_ECHO, MODE_LOCAL_LOOP, MODE_REMOTE_LOOP };
+
+FIELD(CSR, TX, 0, 4)
+FIELD(CSR, RX, 4, 4)
+enum { CSR_TIMER = 0xd, CSR_PIN_16X, CSR_PIN_1X };
+
+FIELD(CR, RX_ENABLE, 0, 1)
+FIELD(CR, RX_DISABLE, 1, 1)
+FIELD(CR, TX_ENABLE, 2, 1)
+FIELD(CR, TX_DISABLE, 3, 1)
+FIELD(CR, COMMAND, 4, 4)
+enum {
+    CMD_NONE, CMD_POINT_MR1, CMD_RESET_RX, CMD_RESET_TX,
+    CMD_RESET_ERRORS, CMD_RESET_BREAK_CHANGE, CMD_START_BREAK, CMD_STOP_BREAK,
+    CMD_ASSERT_RTS, CMD_NEGATE_RTS, CMD_TIMEOUT_ON, CMD_POINT_MR0,
+    CMD_TIMEOUT_OFF, CMD_UNUSED, CMD_POWER_DOWN, CMD_POWER_UP,
+};
+
+#define SR_RXRDY    BIT(0)
+#define SR_FFULL    BIT(1)
+#define SR_TXRDY    BIT(2)
+#define SR_TXEMT    BIT(3)
+#define SR_OVERRUN  BIT(4)
+#define SR_PARITY   BIT(5)
+#define SR_FRAMING  BIT(6)
+#define SR_BREAK    BIT(7)
+
+FIELD(ACR, DELTA_INT, 0, 4)
+FIELD(ACR, CT_MODE, 4, 3)
+FIELD(ACR, TIMER, 6, 1)
+FIELD(ACR, BRG_SET, 7, 1)
+
+#define ISR_TX(channel)     BIT(4 * (channel))
+#define ISR_RX(channel)     BIT(4 * (channel) + 1)
+#define ISR_BREAK(channel)  BIT(4 * (channel) + 2)
+#define ISR_COUNTER         BIT(3)
+#define ISR_INPUT           BIT(7)
+
+FIELD(OPCR, OP2, 0, 2)
+FIELD(OPCR, OP3, 2, 2)
+enum { OP_OPR, OP_TXC_16X = 1, OP_CT = 1, OP_TXC_1X, OP_RXC_1X };
+
+#define DUART_MAX_FIFO 16
+#define DUART_BRG_CODES 13
+#define DUART_DETECTORS 4
+
+/* What the data sheets say differently */
+typedef struct DuartVariant {
+    const char *name;
+    const char *description;
+    uint32_t min_hz;
+    uint32_t max_hz;
+    /* The fastest clock on a pin; 0 if the sheet gives none */
+    uint32_t max_16x_hz;
+    uint32_t max_1x_hz;
+    uint32_t max_ct_hz;
+
+    uint8_t rx_depth;
+    uint8_t tx_depth;
+    uint8_t rx_level[4];        /* by MR0[6] and MR1[6] */
+    uint8_t tx_level[4];        /* free places, by MR0[5:4] */
+    uint8_t min_preset;
+    uint8_t overrun_edges;      /* into a start bit; 0 for when it is valid */
+    uint8_t inputs;
+    uint8_t ipr_ones;
+    uint8_t rxb_clock_pin;
+
+    bool has_mr0;               /* and commands 8 to 15 */
+    bool has_extended_2;
+    bool has_ivr;
+    bool has_test_modes;
+    bool doubtful_rates;        /* three cells of Extended I */
+    bool spaces_commands;
+    bool spaces_cr_writes;
+    bool shares_timeout;
+    bool needs_clock_for_dtack;
+    bool timer_always_runs;
+    bool empty_read_skews;
+    bool multidrop_blocks_reset;
+    bool exar;                  /* each use says what differs */
+} DuartVariant;
+
+typedef enum DuartTxState {
+    TX_IDLE,
+    TX_SYNC,            /* from a load to the start bit */
+    TX_START,
+    TX_DATA,
+    TX_BREAK_SOON,
+    TX_BREAK,
+    TX_BREAK_ENDING,
+    TX_MARK,            /* after a break, or an echoed stop bit */
+} DuartTxState;
+
+typedef struct DuartTx {
+    UartTx shifter;
+    UartCountdown turnaround;
+    uint16_t fifo[DUART_MAX_FIFO];
+    uint8_t fill;
+    uint8_t state;
+    int64_t sync_edge;      /* where the 1X clock last fell */
+    bool enabled;
+    bool was_reset;         /* and not enabled since */
+    bool was_empty;         /* when the character in TX_SYNC was loaded */
+    bool wants_break;
+} DuartTx;
+
+typedef struct DuartRx {
+    UartRx shifter;
+    UartCountdown watchdog;
+    UartCountdown echo;
+    /* Status in the high byte, as in SR */
+    uint16_t fifo[DUART_MAX_FIFO];
+    uint16_t waiting;
+    uint8_t read_at;
+    uint8_t write_at;
+    uint8_t fill;
+    uint8_t block_errors;
+    int64_t sync_edge;      /* where the 1X clock last rose */
+    bool has_waiting;
+    bool enabled;
+    bool was_reset;
+    bool overrun;
+    bool break_change;
+    bool timed_out;
+    bool holds_off;         /* RTS is negated, if MR1[7] allows */
+    bool echo_next;
+    bool echo_level;
+} DuartRx;
+
+typedef struct DuartChannel {
+    Duart *duart;
+    unsigned index;
+    uint8_t mr[3];
+    uint8_t mr_pointer;
+    uint8_t csr;
+    int64_t next_command_ns;
+    DuartTx tx;
+    DuartRx rx;
+} DuartChannel;
+
+typedef struct DuartCounter {
+    UartCountdown countdown;
+    UartClock input;
+    int64_t origin;         /* the input's tick at which @loaded was loaded */
+    uint32_t loaded;
+    uint16_t preset;
+    uint8_t timeout_channels;
+    bool timer;
+    bool running;
+    bool ready;
+    bool expired;
+    uint64_t commands;
+} DuartCounter;
+
+/* OP2 or OP3, while it shows a clock */
+typedef struct DuartClockPin {
+    Duart *duart;
+    UartCountdown countdown;
+    bool too_fast;          /* has been logged */
+} DuartClockPin;
+
+struct Duart {
+    UartChip chip;
+
+    const DuartVariant *variant;
+    DuartChannel channel[UART_CHANNELS];
+    DuartCounter ct;
+    DuartClockPin clock_pin[2];
+    UartCountdown sampler;
+    uint8_t acr;
+    uint8_t imr;
+    uint8_t opcr;
+    uint8_t opr;
+    uint8_t ivr;
+    uint8_t deltas;
+    uint8_t last_sample;
+    uint8_t accepted;       /* IP0-IP3, as the detectors know them */
+    bool brg_test;
+    int64_t oscillator_ns;  /* when it will have started */
+
+    /* Readings of unclear text */
+    OnOffAuto break_sets_fe;
+    OnOffAuto read_restarts_watchdog;
+    bool short_break_end;
+    bool late_disable_negates_rts;
+    bool disable_keeps_waiting;
+    bool turnaround_drains;
+    bool regular_rates;
+    bool auto_dtack;
+    uint8_t command_gap;
+    uint32_t oscillator_start_us;
+    bool boot_brg_test;
+};
+
+struct DuartClass {
+    UartChipClass parent_class;
+
+    const DuartVariant *variant;
+};
+
+#define duart_violation(ch, kind, fmt, ...) \
+    uart_chip_violation(&(ch)->duart->chip, kind, "channel %c: " fmt, \
+                        'A' + (ch)->index, ## __VA_ARGS__)
+
+static inline unsigned duart_mode(const DuartChannel *ch)
+{
+    return FIELD_EX8(ch->mr[2], MR2, MODE);
+}
+
+static inline bool duart_is_echoing(const DuartChannel *ch)
+{
+    return duart_mode(ch) == MODE_ECHO || duart_mode(ch) == MODE_REMOTE_LOOP;
+}
+
+static inline bool duart_is_multidrop(const DuartChannel *ch)
+{
+    return FIELD_EX8(ch->mr[1], MR1, PARITY_MODE) == MULTIDROP;
+}
+
+/* Where the Philips sheets are unclear, Exar's often says the opposite. */
+static inline bool duart_reading(const Duart *s, OnOffAuto reading)
+{
+    return reading == ON_OFF_AUTO_AUTO ? !s->variant->exar
+                                       : reading == ON_OFF_AUTO_ON;
+}
+
+/* duart.c */
+uint8_t duart_isr(const Duart *s);
+/* Passes a change of mode or clock on to all that depends on it. */
+void duart_configure(Duart *s);
+
+/* duart-baud.c: what MR and CSR select, whatever the channel's mode */
+UartLine duart_selected_line(const DuartChannel *ch, bool tx);
+/* With the loopback modes' exchange of clocks */
+UartLine duart_line(const DuartChannel *ch, bool tx);
+
+/* duart-check.c */
+typedef struct DuartSettings {
+    struct {
+        UartLine line;
+        bool live;
+    } direction[UART_CHANNELS][2];
+    uint8_t csr[UART_CHANNELS];
+    uint8_t acr;
+    unsigned too_fast;      /* a mask of pins */
+} DuartSettings;
+
+void duart_note_settings(const Duart *s, DuartSettings *settings);
+void duart_check_settings(Duart *s, const DuartSettings *before);
+bool duart_check_command(DuartChannel *ch, uint8_t value);
+void duart_check_mr0(DuartChannel *ch, uint8_t value);
+
+/* duart-tx.c */
+void duart_tx_init(DuartChannel *ch);
+void duart_tx_configure(DuartChannel *ch);
+void duart_tx_reset(DuartChannel *ch);
+void duart_tx_enable(DuartChannel *ch);
+void duart_tx_disable(DuartChannel *ch);
+void duart_tx_load(DuartChannel *ch, uint8_t data);
+void duart_tx_set_break(DuartChannel *ch, bool on);
+void duart_tx_finish_echo(DuartChannel *ch);
+void duart_tx_poke(DuartChannel *ch);
+void duart_tx_route(DuartChannel *ch);
+uint8_t duart_tx_status(const DuartChannel *ch);
+bool duart_tx_interrupt(const DuartChannel *ch);
+bool duart_tx_is_live(const DuartChannel *ch);
+
+/* duart-rx.c */
+void duart_rx_init(DuartChannel *ch);
+void duart_rx_configure(DuartChannel *ch);
+void duart_rx_reset(DuartChannel *ch);
+void duart_rx_enable(DuartChannel *ch, bool on);
+void duart_rx_reset_errors(DuartChannel *ch);
+uint8_t duart_rx_read(DuartChannel *ch);
+uint8_t duart_rx_status(const DuartChannel *ch);
+bool duart_rx_interrupt(const DuartChannel *ch);
+
+/* duart-ct.c */
+void duart_ct_init(Duart *s);
+void duart_ct_configure(Duart *s);
+void duart_ct_reset(Duart *s);
+void duart_ct_start_command(Duart *s);
+void duart_ct_stop_command(Duart *s);
+void duart_ct_set_timeout(DuartChannel *ch, bool on);
+void duart_ct_character(DuartChannel *ch);
+uint16_t duart_ct_count(const Duart *s);
+UartClock duart_ct_output(const Duart *s);
+uint32_t duart_ct_period(const Duart *s);
+
+/* duart-pins.c */
+void duart_pins_init(Duart *s);
+void duart_pins_reset(Duart *s);
+/* Brings INTRN and OP0-OP7 up to date. */
+void duart_update(Duart *s);
+void duart_watch_inputs(Duart *s);
+uint8_t duart_read_ipcr(Duart *s);
+uint8_t duart_read_ipr(const Duart *s);
+
+/* duart-state.c */
+extern const VMStateDescription vmstate_duart;
+
+#endif
