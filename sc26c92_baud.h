@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The rate planner's interface */
+#ifndef SC26C92_BAUD_H
+#define SC26C92_BAUD_H
+
+#include <linux/types.h>
+
+#define SC26C92_NR_CHANNELS	2
+
+/* A rate further off than this is refused. */
+#define SC26C92_MAX_ERROR_PPM	20000
+
+enum sc26c92_direction {
+	SC26C92_RX,
+	SC26C92_TX,
+	SC26C92_NR_DIRECTIONS
+};
+
+/* Bit 0 is ACR[7]; the bits above it are the group that MR0A selects. */
+enum sc26c92_table {
+	SC26C92_NORMAL_1,
+	SC26C92_NORMAL_2,
+	SC26C92_EXTENDED_I_1,
+	SC26C92_EXTENDED_I_2,
+	SC26C92_EXTENDED_II_1,
+	SC26C92_EXTENDED_II_2,
+	SC26C92_NR_TABLES
+};
+
+#define SC26C92_TABLE_SET(table)	((table) & 1)
+#define SC26C92_TABLE_GROUP(table)	((table) & ~1)
+
+/**
+ * struct sc26c92_clocks - what a board's chip can make rates from
+ * @x1_hz: the crystal
+ * @timer_pin_hz: the clock on IP2, or 0
+ * @pin_hz: the external clock of each channel and direction, or 0
+ * @pin_1x: a channel's external clocks tick once a bit, not 16 times
+ * @codes: for each table, a bit for each CSR code that may be used
+ * @min_preset: the least C/T preset, or 0 if the C/T is not ours
+ * @pinned: CSR and ACR[7] must not change under a running channel
+ */
+struct sc26c92_clocks {
+	u32 x1_hz;
+	u32 timer_pin_hz;
+	u32 pin_hz[SC26C92_NR_CHANNELS][SC26C92_NR_DIRECTIONS];
+	bool pin_1x[SC26C92_NR_CHANNELS];
+	u16 codes[SC26C92_NR_TABLES];
+	u8 min_preset;
+	bool pinned;
+};
+
+/* The C/T as a square wave: ACR[6:4] and the preset, which is 0 until set */
+struct sc26c92_timer {
+	u8 mode;
+	u16 preset;
+};
+
+/* Everything in the chip that decides a rate */
+struct sc26c92_plan {
+	u8 table;
+	u8 code[SC26C92_NR_CHANNELS][SC26C92_NR_DIRECTIONS];
+	struct sc26c92_timer timer;
+};
+
+/* The neighbour is on one of the tables, with each direction on or off the C/T. */
+#define SC26C92_NR_PLACES	(SC26C92_NR_TABLES << SC26C92_NR_DIRECTIONS)
+
+/**
+ * struct sc26c92_route - the way from one plan to another
+ * @steps: the number of plans in @step; the last is the goal
+ * @step: plans to enter in turn, each by writing the C/T, then the CSRs, then
+ *	the table. In that order a running neighbour never sees another rate.
+ */
+struct sc26c92_route {
+	unsigned int steps;
+	struct sc26c92_plan step[SC26C92_NR_PLACES];
+};
+
+/* Exactly @hz / @divisor baud */
+struct sc26c92_rate {
+	u32 hz;
+	u32 divisor;
+};
+
+struct sc26c92_rate sc26c92_baud_rate(const struct sc26c92_clocks *clocks,
+				      const struct sc26c92_plan *plan,
+				      unsigned int channel, unsigned int dir);
+u32 sc26c92_baud_error(struct sc26c92_rate rate, u32 baud);
+u32 sc26c92_baud_plan(const struct sc26c92_clocks *clocks,
+		      const struct sc26c92_plan *now, unsigned int channel,
+		      bool neighbour_runs, const u32 baud[SC26C92_NR_DIRECTIONS],
+		      struct sc26c92_route *route);
+
+#endif
