@@ -161,11 +161,12 @@ struct sc26c92_rx {
 	u32 gaps;		/* bit n: data was lost after the next n + 1 bytes */
 	unsigned int empty_events;
 	unsigned int recent_overruns;
-	unsigned long recent_until;
+	unsigned long recent_since;
 	struct timer_list pause_timer;
 };
 
 struct sc26c92_tx {
+	bool on;		/* the tty has a buffer */
 	unsigned int holds;
 	u32 position;		/* bytes taken from the tty's buffer */
 	bool loaded;		/* outside the handler, whose ISR may be stale */
@@ -343,7 +344,8 @@ extern const struct dev_pm_ops sc26c92_pm_ops;
 
 /* sc26c92_irq.c */
 int sc26c92_irq_probe(struct sc26c92_chip *chip);
-void sc26c92_poll_pace(struct sc26c92_port *port, u32 period_ns);
+void sc26c92_poll_pace(struct sc26c92_port *port, u64 period_ns);
+void sc26c92_poll_sleep(struct sc26c92_chip *chip, bool asleep);
 void sc26c92_poll_start(struct sc26c92_chip *chip);
 
 /* sc26c92_port.c */
@@ -362,6 +364,7 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 			 const struct ktermios *old);
 void sc26c92_update_modes(struct sc26c92_port *port);
 bool sc26c92_format_stale(struct sc26c92_port *port);
+bool sc26c92_try_reprogram(struct sc26c92_port *port);
 void sc26c92_reprogram(struct sc26c92_port *port, const struct sc26c92_route *route);
 u64 sc26c92_char_ns(const struct sc26c92_port *port, u32 bit_ns);
 
@@ -405,10 +408,11 @@ bool sc26c92_rs485_chip_can_release(const struct sc26c92_port *port);
 bool sc26c92_rs485_start(struct sc26c92_port *port);
 unsigned int sc26c92_rs485_room(struct sc26c92_port *port, unsigned int room);
 void sc26c92_rs485_fifo_empty(struct sc26c92_port *port);
+void sc26c92_rs485_await_end(struct sc26c92_port *port);
 void sc26c92_rs485_seize(struct sc26c92_port *port);
 void sc26c92_rs485_release(struct sc26c92_port *port);
 bool sc26c92_rs485_listens(const struct sc26c92_port *port);
-bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, bool address);
+bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr);
 
 static inline bool sc26c92_rs485_on(const struct sc26c92_port *port)
 {

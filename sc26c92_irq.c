@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The interrupt handler, and the timer that stands in for it on boards without one */
+#include <linux/interrupt.h>
+#include <linux/irq.h>
+
+#include "sc26c92.h"
+#include "sc26c92_trace.h"
+
+#define MAX_EDGE_PASSES		8
+/* The slowest pace, which input changes set */
+#define MAX_POLL_NS		(2 * NSEC_PER_MSEC)
+#define MIN_POLL_NS		(20 * NSEC_PER_USEC)
+
+#define ISR_PORT(channel)	(ISR_RX(channel) | ISR_TX(channel))
+
+/* A live chip can clear its break change bit; a floating bus cannot. */
+static bool bus_floats(struct sc26c92_chip *chip)
+{
+	sc26c92_command(chip, 0, CR_RESET_BREAK_CHANGE);
+	return sc26c92_read(chip, SC26C92_ISR) == 0xff;
+}
+
+static void give_up(struct sc26c92_chip *chip)
+{
+	dev_err_ratelimited(chip->dev, "the bus reads 0xFF; ports are stopped until reopened\n");
+
+	sc26c92_update_imr(chip, ISR_INPUT_CHANGE, 0);
+	sc26c92_for_each_port(port, chip) {
+		guard(uart_port_lock_irqsave)(&port->uart);
+		sc26c92_rx_switch(port, false);
+		if (port->running)
+			sc26c92_tx_hold(port, SC26C92_HOLD_FAULT, true);
+	}
+}
+
+static bool serve_port(struct sc26c92_port *port, u8 isr)
+{
+	struct sc26c92_chip *chip = port->chip;
+	u8 rx = ISR_RX(port->channel), tx = ISR_TX(port->channel);
+	bool served = false;
+	unsigned long flags;
+
+	uart_port_lock_irqsave(&port->uart, &flags);
+
+	/* Only now are this port's bits in IMR stable. */
+	if (isr & READ_ONCE(chip->imr) & rx)
+		served = sc26c92_rx_interrupt(port);
+
+	if (READ_ONCE(chip->imr) & tx && (isr & tx || !chip->irq)) {
+		if (port->tx.loaded)
+			isr = sc26c92_read(chip, SC26C92_ISR);
+		port->tx.loaded = false;
+		sc26c92_tx_interrupt(port, isr & tx);
+		served = true;
+	}
+
+	uart_unlock_and_check_sysrq_irqrestore(&port->uart, flags);
+	return served;
+}
+
+static void serve_inputs(struct sc26c92_chip *chip)
+{
+	u8 pulsed, changed = sc26c92_take_changes(chip, &pulsed);
+
+	sc26c92_for_each_port(port, chip) {
+		guard(uart_port_lock_irqsave)(&port->uart);
+		sc26c92_modem_changed(port, changed, pulsed);
+	}
+	sc26c92_gpio_changed(chip, changed, pulsed);
+}
+
+/* One pass over all that is pending. Returns whether any of it was ours. */
+static bool serve(struct sc26c92_chip *chip)
+{
+	u8 imr = READ_ONCE(chip->imr) & ~ISR_COUNTER;
+	bool served = false;
+	u8 isr;
+
+	if (!imr)
+		return false;
+
+	isr = sc26c92_read(chip, SC26C92_ISR);
+	trace_sc26c92_interrupt(chip->mapbase, isr, imr);
+	if (unlikely(isr == 0xff) && bus_floats(chip)) {
+		give_up(chip);
+		return false;
+	}
+
+	/* Between polls a transmitter must not run dry, so it is always topped up. */
+	sc26c92_for_each_port(port, chip)
+		if (imr & (chip->irq ? isr : isr | ISR_TX(port->channel)) & ISR_PORT(port->channel))
+			served |= serve_port(port, isr);
+
+	if (isr & imr & ISR_INPUT_CHANGE) {
+		serve_inputs(chip);
+		served = true;
+	}
+	return served;
+}
+
+static irqreturn_t sc26c92_interrupt(int irq, void *data)
+{
+	struct sc26c92_chip *chip = data;
+	bool served = serve(chip);
+
+	/* A level comes back by itself. An edge needs the line to rise first. */
+	if (chip->edge_triggered) {
+		unsigned int passes = 1;
+		bool more = served;
+
+		while (more && passes++ < MAX_EDGE_PASSES)
+			more = serve(chip);
+		if (more)
+			sc26c92_retrigger(chip);
+	}
+
+	if (served)
+		chip->interrupts++;
+	else
+		chip->unhandled++;
+	return IRQ_RETVAL(served);
+}
+
+/* The time until the next poll, or 0 if nothing needs one */
+static u32 poll_period(struct sc26c92_chip *chip)
+{
+	u32 period = chip->acr & ACR_DELTA_ENABLE ? MAX_POLL_NS : 0;
+
+	lockdep_assert_held(&chip->lock);
+
+	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
+		period = min_not_zero(period, chip->poll_ns[channel]);
+	return chip->asleep ? 0 : period;
+}
+
+static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)
+{
+	struct sc26c92_chip *chip = container_of(timer, struct sc26c92_chip, poll_timer);
+	u32 period;
+
+	serve(chip);
+
+	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
+		period = poll_period(chip);
+		chip->polling = period;
+		/* Not HRTIMER_RESTART: sc26c92_poll_start() may queue the timer too. */
+		if (period)
+			hrtimer_start(timer, period, HRTIMER_MODE_REL);
+	}
+	return HRTIMER_NORESTART;
+}
+
+/* Call when something may have begun to need polling. */
+void sc26c92_poll_start(struct sc26c92_chip *chip)
+{
+	u32 period;
+
+	if (chip->irq)
+		return;
+
+	guard(raw_spinlock_irqsave)(&chip->lock);
+	period = poll_period(chip);
+	if (period && (!chip->polling || hrtimer_get_remaining(&chip->poll_timer) > period)) {
+		chip->polling = true;
+		hrtimer_start(&chip->poll_timer, period, HRTIMER_MODE_REL);
+	}
+}
+
+/* @port needs service this often, or with 0 no longer. */
+void sc26c92_poll_pace(struct sc26c92_port *port, u64 period_ns)
+{
+	struct sc26c92_chip *chip = port->chip;
+
+	if (period_ns)
+		period_ns = clamp_t(u64, period_ns, MIN_POLL_NS, MAX_POLL_NS);
+	scoped_guard(raw_spinlock_irqsave, &chip->lock)
+		chip->poll_ns[port->channel] = period_ns;
+	sc26c92_poll_start(chip);
+}
+
+/* Stops polling for good or for a suspend, and starts it again. */
+void sc26c92_poll_sleep(struct sc26c92_chip *chip, bool asleep)
+{
+	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
+		chip->asleep = asleep;
+		chip->polling = false;
+	}
+	if (asleep)
+		hrtimer_cancel(&chip->poll_timer);
+	else
+		sc26c92_poll_start(chip);
+}
+
+static void stop_polling(void *chip)
+{
+	sc26c92_poll_sleep(chip, true);
+}
+
+int sc26c92_irq_probe(struct sc26c92_chip *chip)
+{
+	int err;
+
+	hrtimer_setup(&chip->poll_timer, sc26c92_poll, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+	if (!chip->irq)
+		return devm_add_action_or_reset(chip->dev, stop_polling, chip);
+
+	chip->edge_triggered = irq_get_trigger_type(chip->irq) & IRQ_TYPE_EDGE_BOTH;
+	/* A board's tick shares the line, and must go on through a suspend. */
+	err = devm_request_irq(chip->dev, chip->irq, sc26c92_interrupt,
+			       IRQF_SHARED | IRQF_COND_SUSPEND, dev_name(chip->dev), chip);
+	if (err)
+		return dev_err_probe(chip->dev, err, "cannot get interrupt %d\n", chip->irq);
+	return 0;
+}

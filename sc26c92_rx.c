@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the receive FIFO to the tty. All of it runs under the port's lock. */
+#include <linux/tty_flip.h>
+
+#include "sc26c92.h"
+
+/* A lone byte waits for the watchdog, and must reach the reader within 2 ms. */
+#define WATCHDOG_BITS		64
+#define MAX_WATCHDOG_NS		1800000
+/* How late the handler may be; with RTS/CTS, lateness only slows the sender. */
+#define SLACK_NS		250000
+#define SLACK_WITH_RTS_NS	125000
+
+/* So many overruns in so short a time mean that the CPU cannot keep up. */
+#define FLOOD_OVERRUNS		32
+#define FLOOD_WINDOW_MS		100
+#define PAUSE_MS		20
+
+#define MAX_EMPTY_EVENTS	100
+
+static void update_irq(struct sc26c92_port *port)
+{
+	u8 bit = ISR_RX(port->channel);
+
+	sc26c92_update_imr(port->chip, bit, port->rx.on && !port->rx.paused ? bit : 0);
+}
+
+/* Whether the tty gets what arrives. The receiver itself stays enabled. */
+void sc26c92_rx_switch(struct sc26c92_port *port, bool on)
+{
+	port->rx.on = on;
+	port->rx.paused = false;
+	port->rx.empty_events = 0;
+	update_irq(port);
+}
+
+/* Leaves data in the chip for a while: RTS then holds it back, or it overruns. */
+static void pause(struct sc26c92_port *port)
+{
+	port->rx.paused = true;
+	update_irq(port);
+	mod_timer(&port->rx.pause_timer, jiffies + msecs_to_jiffies(PAUSE_MS));
+}
+
+static void end_pause(struct timer_list *timer)
+{
+	struct sc26c92_port *port = container_of(timer, struct sc26c92_port, rx.pause_timer);
+
+	guard(uart_port_lock_irqsave)(&port->uart);
+	port->rx.paused = false;
+	update_irq(port);
+}
+
+/*
+ * The bytes that filled the FIFO are good, and the loss lies after them. If
+ * the overrun came while we read, one of those is gone already.
+ */
+static void note_overrun(struct sc26c92_port *port, bool first_read)
+{
+	struct sc26c92_rx *rx = &port->rx;
+	u32 gap = BIT(port->chip->type->rx_fifo - (first_read ? 1 : 2));
+
+	/* This also wipes the flags of the next byte, which the caller has read. */
+	sc26c92_port_command(port, CR_RESET_ERROR);
+	if (rx->gaps & gap || !rx->on)
+		return;
+	rx->gaps |= gap;
+	port->uart.icount.overrun++;
+
+	if (!time_in_range(jiffies, rx->recent_since,
+			   rx->recent_since + msecs_to_jiffies(FLOOD_WINDOW_MS))) {
+		rx->recent_since = jiffies;
+		rx->recent_overruns = 0;
+	}
+	if (++rx->recent_overruns >= FLOOD_OVERRUNS && !rx->paused) {
+		sc26c92_warn(port, "input is too fast for this CPU; pausing\n");
+		pause(port);
+	}
+}
+
+/* Counts the error in @sr, and returns the tty's flag for the byte. */
+static u8 error_flag(struct sc26c92_port *port, u8 *sr)
+{
+	struct uart_port *uart = &port->uart;
+
+	if (*sr & SR_BREAK) {
+		*sr &= ~(SR_FRAMING | SR_PARITY);
+		uart->icount.brk++;
+	}
+	if (*sr & SR_FRAMING)
+		uart->icount.frame++;
+	/* In multidrop the bit marks an address. PARMRK shows it, but it is no error. */
+	if (*sr & SR_PARITY && !sc26c92_multidrop(port))
+		uart->icount.parity++;
+
+	*sr &= uart->read_status_mask;
+	if (*sr & SR_BREAK)
+		return TTY_BREAK;
+	if (*sr & SR_PARITY)
+		return TTY_PARITY;
+	return *sr & SR_FRAMING ? TTY_FRAME : TTY_NORMAL;
+}
+
+static void deliver(struct sc26c92_port *port, u8 sr, u8 ch)
+{
+	struct uart_port *uart = &port->uart;
+	bool gap_follows = port->rx.gaps & 1;
+	bool wanted = port->rx.on;
+	u8 flag = TTY_NORMAL;
+
+	port->rx.gaps >>= 1;
+	if (unlikely(sc26c92_rs485_on(port)))
+		wanted &= sc26c92_rs485_accepts(port, ch, sr);
+
+	if (wanted) {
+		uart->icount.rx++;
+		if (unlikely(sr & SR_CHAR_ERRORS)) {
+			wanted = !(sr & SR_BREAK && uart_handle_break(uart));
+			flag = error_flag(port, &sr);
+		}
+		if (wanted && !uart_prepare_sysrq_char(uart, ch))
+			uart_insert_char(uart, sr & ~SR_OVERRUN, 0, ch, flag);
+	}
+	if (unlikely(gap_follows) && port->rx.on)
+		uart_insert_char(uart, SR_OVERRUN, 0, 0, TTY_OVERRUN);
+}
+
+/*
+ * Reads until the FIFO is empty, or until @enough bytes are read and it was
+ * never seen full. Returns the number read.
+ */
+static unsigned int receive(struct sc26c92_port *port, unsigned int enough)
+{
+	unsigned int limit = 2 * port->chip->type->rx_fifo;
+	unsigned int count = 0;
+
+	while (count < min(enough, limit)) {
+		u8 ch, sr = sc26c92_port_read(port, SC26C92_SR);
+
+		if (!(sr & SR_RXRDY))
+			break;
+		if (sr & SR_FFULL)
+			enough = limit;
+		if (unlikely(sr & SR_OVERRUN) && sr != 0xff)
+			note_overrun(port, !count);
+
+		ch = sc26c92_port_read(port, SC26C92_RXFIFO);
+		/* A break is always a zero byte. */
+		if (unlikely(sr & SR_BREAK) && ch) {
+			sc26c92_warn(port, "the receiver reads nonsense; stopped until reopened\n");
+			sc26c92_rx_switch(port, false);
+			break;
+		}
+		deliver(port, sr, ch);
+		count++;
+	}
+
+	if (count && port->uart.state)
+		tty_flip_buffer_push(&port->uart.state->port);
+	return count;
+}
+
+/* Empties the FIFO, into the tty if that takes data. */
+void sc26c92_rx_drain(struct sc26c92_port *port)
+{
+	receive(port, UINT_MAX);
+}
+
+bool sc26c92_rx_interrupt(struct sc26c92_port *port)
+{
+	struct sc26c92_chip *chip = port->chip;
+	struct sc26c92_rx *rx = &port->rx;
+	unsigned int enough = UINT_MAX;
+
+	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port))) {
+		pause(port);
+		return true;
+	}
+
+	/* Skip the closing read of SR if what is left will interrupt again. */
+	if (chip->irq && (rx->trigger == 1 || chip->type->read_restarts_watchdog))
+		enough = rx->trigger;
+
+	if (likely(receive(port, enough))) {
+		rx->empty_events = 0;
+		return true;
+	}
+
+	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
+	if (++rx->empty_events == MAX_EMPTY_EVENTS) {
+		sc26c92_warn(port, "the receiver interrupts without data; stopped until reopened\n");
+		sc26c92_rx_switch(port, false);
+	}
+	return false;
+}
+
+static unsigned int deepest_trigger(struct sc26c92_port *port, bool auto_rts)
+{
+	const struct sc26c92_chip *chip = port->chip;
+	unsigned int slack_chars;
+
+	/* A sleeping multidrop receiver drops data until we have seen the address. */
+	if (!chip->irq || port->rs485.config.flags & SER_RS485_ADDR_RECV)
+		return 1;
+	if (port->rx.user_trigger)
+		return port->rx.user_trigger;
+	if (port->uart.flags & UPF_LOW_LATENCY || port->rx_bit_ns > MAX_WATCHDOG_NS / WATCHDOG_BITS)
+		return 1;
+
+	/* The shift register holds one more, but a full FIFO would drop RTS. */
+	slack_chars = DIV_ROUND_UP(auto_rts ? SLACK_WITH_RTS_NS : SLACK_NS,
+				   (u32)sc26c92_char_ns(port, port->rx_bit_ns));
+	return max_t(int, chip->type->rx_fifo + 1 - max(slack_chars, 2U), 1);
+}
+
+/* Sets rx.trigger, and returns its code for MR0[6] and MR1[6]. */
+unsigned int sc26c92_rx_choose_trigger(struct sc26c92_port *port, bool auto_rts)
+{
+	const u8 *triggers = port->chip->type->triggers;
+	unsigned int deepest = deepest_trigger(port, auto_rts);
+	unsigned int code = SC26C92_NR_TRIGGERS - 1;
+
+	while (code && (!triggers[code] || triggers[code] > deepest))
+		code--;
+	port->rx.trigger = triggers[code];
+	return code;
+}
+
+void sc26c92_rx_init(struct sc26c92_port *port)
+{
+	port->rx.trigger = 1;
+	timer_setup(&port->rx.pause_timer, end_pause, 0);
+}
