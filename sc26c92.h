@@ -15,6 +15,7 @@
 #include <linux/device.h>
 #include <linux/hrtimer.h>
 #include <linux/kfifo.h>
+#include <linux/mod_devicetable.h>
 #include <linux/mutex.h>
 #include <linux/serial_core.h>
 #include <linux/spinlock.h>
@@ -29,6 +30,9 @@
 #define SC26C92_MAX_LINES	16
 #define SC26C92_MAX_FIFO	16
 #define SC26C92_NR_TRIGGERS	4
+
+/* No sheet gives a time. Crystals of a few MHz start within a few ms. */
+#define SC26C92_OSCILLATOR_START_US	10000
 
 /* Pins are numbered as GPIO lines: OP0-OP7, then IP0-IP6. */
 #define SC26C92_NR_OUTPUTS	8
@@ -47,6 +51,7 @@
  * @rxb_clock_pin: the IP pin of channel B's external receive clock
  * @ipr_bit7: what the input port's spare bit reads
  * @min_preset: the least C/T preset
+ * @stop_1_5bit: the MR2 code nearest to one stop bit after five data bits
  * @codes: for each table, the CSR codes that can be trusted
  * @x1_min: the slowest crystal
  * @x1_max: the fastest crystal
@@ -69,6 +74,7 @@ struct sc26c92_type {
 	u8 rxb_clock_pin;
 	u8 ipr_bit7;
 	u8 min_preset;
+	u8 stop_1_5bit;
 	u16 codes[SC26C92_NR_TABLES];
 	u32 x1_min;
 	u32 x1_max;
@@ -157,6 +163,7 @@ struct sc26c92_rx {
 	u8 user_trigger;	/* from sysfs, or 0 */
 	bool on;		/* the tty takes data */
 	bool paused;
+	bool low_latency;	/* as the trigger level was chosen */
 	bool throttled;
 	u32 gaps;		/* bit n: data was lost after the next n + 1 bytes */
 	unsigned int empty_events;
@@ -196,10 +203,10 @@ struct sc26c92_port {
 	struct sc26c92_chip *chip;
 	unsigned int channel;
 	bool present;
-	bool registered;
+	char name[16];
 
 	/* Under chip->mutex */
-	unsigned int users;
+	unsigned int users;	/* changes under both locks */
 	bool has_rate;
 	u32 baud[SC26C92_NR_DIRECTIONS];	/* the request that was granted */
 	struct sc26c92_request request;
@@ -207,6 +214,7 @@ struct sc26c92_port {
 	/* Under uart.lock */
 	bool running;		/* the channel is programmed and enabled */
 	bool console_stalled;
+	unsigned long console_dropped;
 	bool ready_at_suspend;
 	tcflag_t cflag;
 	u8 test_mode;		/* MR2[7:6], from debugfs */
@@ -216,6 +224,8 @@ struct sc26c92_port {
 	struct sc26c92_tx tx;
 	struct sc26c92_modem modem;
 	struct sc26c92_rs485 rs485;
+	DECLARE_KFIFO(warnings, const char *, 4);
+	struct work_struct warn_work;
 };
 
 struct sc26c92_chip {
@@ -234,6 +244,7 @@ struct sc26c92_chip {
 	struct sc26c92_clocks clocks;
 	const char *pin_owner[SC26C92_MAX_PINS];
 	bool board_timer;
+	bool board_needs_clock;
 	bool sets_opcr;
 	int vector;		/* negative: leave it */
 
@@ -278,12 +289,17 @@ static inline struct sc26c92_port *to_sc26c92_port(struct uart_port *uart)
 
 /* A fault on the line can repeat for ever, so each message is rate-limited. */
 #define sc26c92_warn(port, fmt, ...) \
-	dev_warn_ratelimited((port)->chip->dev, "%s: " fmt, (port)->uart.name, ##__VA_ARGS__)
+	dev_warn_ratelimited((port)->chip->dev, "%s: " fmt, (port)->name, ##__VA_ARGS__)
 
 /* sc26c92.c */
 extern struct uart_driver sc26c92_uart_driver;
 
+/* sc26c92_types.c */
+extern const struct of_device_id sc26c92_of_ids[];
+extern const struct platform_device_id sc26c92_platform_ids[];
+
 /* sc26c92_board.c */
+struct fwnode_handle *sc26c92_port_node(struct sc26c92_chip *chip, unsigned int channel);
 int sc26c92_board_read(struct sc26c92_chip *chip, bool allow_brg_test);
 int sc26c92_claim_pin(struct sc26c92_chip *chip, unsigned int pin, const char *owner);
 extern const char *const sc26c92_pin_names[SC26C92_MAX_PINS];
@@ -350,9 +366,20 @@ void sc26c92_poll_start(struct sc26c92_chip *chip);
 
 /* sc26c92_port.c */
 extern const struct uart_ops sc26c92_uart_ops;
-extern const struct attribute_group sc26c92_port_attributes;
+extern struct attribute_group sc26c92_port_attributes;
 void sc26c92_port_get(struct sc26c92_port *port, enum sc26c92_user user);
 void sc26c92_port_put(struct sc26c92_port *port, unsigned int users);
+void sc26c92_port_init(struct sc26c92_port *port);
+void sc26c92_port_exit(struct sc26c92_port *port);
+void sc26c92_port_stop(struct sc26c92_port *port);
+void sc26c92_port_quiesce(struct sc26c92_port *port, enum sc26c92_hold why);
+void sc26c92_warn_later(struct sc26c92_port *port, const char *message);
+
+/* Whether the port holds a count in chip->power_users */
+static inline bool sc26c92_awake(const struct sc26c92_port *port)
+{
+	return port->users & ~SC26C92_USER_SLEEP;
+}
 
 /* sc26c92_register.c */
 int sc26c92_ports_probe(struct sc26c92_chip *chip);
@@ -422,10 +449,12 @@ static inline bool sc26c92_rs485_on(const struct sc26c92_port *port)
 /* sc26c92_gpio.c */
 #ifdef CONFIG_GPIOLIB
 int sc26c92_gpio_probe(struct sc26c92_chip *chip);
+int sc26c92_gpio_reserve(struct sc26c92_chip *chip);
 void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed);
 bool sc26c92_gpio_wakes(struct sc26c92_chip *chip);
 #else
 static inline int sc26c92_gpio_probe(struct sc26c92_chip *chip) { return 0; }
+static inline int sc26c92_gpio_reserve(struct sc26c92_chip *chip) { return 0; }
 static inline void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed) { }
 static inline bool sc26c92_gpio_wakes(struct sc26c92_chip *chip) { return false; }
 #endif

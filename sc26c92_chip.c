@@ -7,8 +7,6 @@
 
 #include "sc26c92.h"
 
-/* No sheet gives a time. Crystals of a few MHz start within a few ms. */
-#define OSCILLATOR_START_US	10000
 /* Nine characters at 1200 baud */
 #define BOOT_OUTPUT_US		80000
 
@@ -26,7 +24,7 @@ void sc26c92_oscillator(struct sc26c92_chip *chip, bool on)
 
 	sc26c92_command(chip, 0, on ? CR_POWER_UP : CR_POWER_DOWN);
 	if (on)
-		fsleep(OSCILLATOR_START_US);
+		fsleep(SC26C92_OSCILLATOR_START_US);
 }
 
 void sc26c92_power_get(struct sc26c92_chip *chip)

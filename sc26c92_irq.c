@@ -26,6 +26,8 @@ static void give_up(struct sc26c92_chip *chip)
 
 	sc26c92_update_imr(chip, ISR_INPUT_CHANGE, 0);
 	sc26c92_for_each_port(port, chip) {
+		if (!READ_ONCE(port->running))
+			continue;
 		guard(uart_port_lock_irqsave)(&port->uart);
 		sc26c92_rx_switch(port, false);
 		if (port->running)
@@ -63,6 +65,8 @@ static void serve_inputs(struct sc26c92_chip *chip)
 	u8 pulsed, changed = sc26c92_take_changes(chip, &pulsed);
 
 	sc26c92_for_each_port(port, chip) {
+		if (!READ_ONCE(port->running))
+			continue;
 		guard(uart_port_lock_irqsave)(&port->uart);
 		sc26c92_modem_changed(port, changed, pulsed);
 	}
@@ -76,7 +80,7 @@ static bool serve(struct sc26c92_chip *chip)
 	bool served = false;
 	u8 isr;
 
-	if (!imr)
+	if (!imr || READ_ONCE(chip->supply_cut))
 		return false;
 
 	isr = sc26c92_read(chip, SC26C92_ISR);

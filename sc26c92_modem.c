@@ -11,7 +11,7 @@
 #include "sc26c92.h"
 
 #define POLL_MS			10
-#define GPIO_FLAG_ACTIVE_LOW	BIT(0)
+#define SPECIFIER_ACTIVE_LOW	BIT(0)
 #define NO_PIN			-1
 
 #define for_each_input(signal) \
@@ -201,7 +201,7 @@ void sc26c92_modem_open(struct sc26c92_port *port)
 		int irq = line->gpio ? gpiod_to_irq(line->gpio) : 0;
 
 		if (irq > 0 && !request_irq(irq, gpio_changed, IRQ_TYPE_EDGE_BOTH,
-					    port->uart.name, port))
+					    port->name, port))
 			line->irq = irq;
 		else if (line->gpio)
 			polled |= signals[signal].tiocm;
@@ -301,7 +301,7 @@ static int find_line(struct sc26c92_port *port, enum sc26c92_signal signal)
 	if (!own)
 		return use_gpio(port, signal);
 	return use_pin(port, signal, ref.args[0],
-		       ref.nargs > 1 && ref.args[1] & GPIO_FLAG_ACTIVE_LOW);
+		       ref.nargs > 1 && ref.args[1] & SPECIFIER_ACTIVE_LOW);
 }
 
 int sc26c92_modem_probe(struct sc26c92_port *port)

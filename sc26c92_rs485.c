@@ -236,7 +236,7 @@ static void check_line(struct sc26c92_port *port)
 	} else if (ktime_before(ktime_get(), rs485->give_up)) {
 		enter(port, SC26C92_RS485_DRAINING, max_t(u32, port->tx_bit_ns, MIN_CHECK_NS));
 	} else {
-		sc26c92_warn(port, "the transmitter does not empty; releasing the RS-485 bus\n");
+		sc26c92_warn_later(port, "the transmitter does not empty; releasing the RS-485 bus");
 		sc26c92_rs485_release(port);
 	}
 }
@@ -330,7 +330,7 @@ static int sc26c92_rs485_config(struct uart_port *uart, struct ktermios *termios
 
 	if (config->flags & SER_RS485_ENABLED && !sc26c92_rs485_on(port) &&
 	    !sc26c92_has_line(port, SC26C92_RTS))
-		sc26c92_warn(port, "no RTS line; the RS-485 transceiver must switch by itself\n");
+		sc26c92_warn_later(port, "no RTS line; the RS-485 transceiver must switch by itself");
 	switch_config(port, config);
 
 	if (termios && config->flags & SER_RS485_ADDRB)

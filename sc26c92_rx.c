@@ -35,7 +35,7 @@ void sc26c92_rx_switch(struct sc26c92_port *port, bool on)
 }
 
 /* Leaves data in the chip for a while: RTS then holds it back, or it overruns. */
-static void pause(struct sc26c92_port *port)
+static void pause_rx(struct sc26c92_port *port)
 {
 	port->rx.paused = true;
 	update_irq(port);
@@ -73,8 +73,8 @@ static void note_overrun(struct sc26c92_port *port, bool first_read)
 		rx->recent_overruns = 0;
 	}
 	if (++rx->recent_overruns >= FLOOD_OVERRUNS && !rx->paused) {
-		sc26c92_warn(port, "input is too fast for this CPU; pausing\n");
-		pause(port);
+		sc26c92_warn_later(port, "input is too fast for this CPU; pausing");
+		pause_rx(port);
 	}
 }
 
@@ -147,7 +147,7 @@ static unsigned int receive(struct sc26c92_port *port, unsigned int enough)
 		ch = sc26c92_port_read(port, SC26C92_RXFIFO);
 		/* A break is always a zero byte. */
 		if (unlikely(sr & SR_BREAK) && ch) {
-			sc26c92_warn(port, "the receiver reads nonsense; stopped until reopened\n");
+			sc26c92_warn_later(port, "the receiver reads nonsense; stopped until reopened");
 			sc26c92_rx_switch(port, false);
 			break;
 		}
@@ -173,7 +173,14 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port)
 	unsigned int enough = UINT_MAX;
 
 	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port))) {
-		pause(port);
+		pause_rx(port);
+		return true;
+	}
+
+	/* The core does not tell us when TIOCSSERIAL changes the flag. */
+	if (unlikely(rx->low_latency != !!(port->uart.flags & UPF_LOW_LATENCY))) {
+		sc26c92_update_modes(port);
+		sc26c92_rx_drain(port);
 		return true;
 	}
 
@@ -188,7 +195,7 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port)
 
 	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
 	if (++rx->empty_events == MAX_EMPTY_EVENTS) {
-		sc26c92_warn(port, "the receiver interrupts without data; stopped until reopened\n");
+		sc26c92_warn_later(port, "the receiver interrupts without data; stopped until reopened");
 		sc26c92_rx_switch(port, false);
 	}
 	return false;
@@ -223,6 +230,7 @@ unsigned int sc26c92_rx_choose_trigger(struct sc26c92_port *port, bool auto_rts)
 	while (code && (!triggers[code] || triggers[code] > deepest))
 		code--;
 	port->rx.trigger = triggers[code];
+	port->rx.low_latency = port->uart.flags & UPF_LOW_LATENCY;
 	return code;
 }
 

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-2.0
+
+ifneq ($(KBUILD_EXTMOD),)
+CONFIG_SERIAL_SC26C92 := m
+endif
+
+obj-$(CONFIG_SERIAL_SC26C92) += sc26c92.o
+
+sc26c92-y := sc26c92_main.o sc26c92_baud.o sc26c92_board.o sc26c92_chip.o \
+	     sc26c92_debugfs.o sc26c92_io.o sc26c92_irq.o sc26c92_modem.o \
+	     sc26c92_pm.o sc26c92_port.o sc26c92_register.o sc26c92_rs485.o \
+	     sc26c92_rx.o sc26c92_termios.o sc26c92_tx.o sc26c92_types.o
+sc26c92-$(CONFIG_GPIOLIB) += sc26c92_gpio.o
+sc26c92-$(CONFIG_SERIAL_CORE_CONSOLE) += sc26c92_console.o
+ifeq ($(CONFIG_SERIAL_SC26C92)$(CONFIG_SERIAL_SC26C92_CONSOLE),yy)
+sc26c92-y += sc26c92_earlycon.o
+endif
+
+# The tracepoints' header is included by its name alone.
+ccflags-y += -I$(firstword $(wildcard $(srctree)/$(src)) $(src))
+
+# Stable and vendor kernels take interfaces back to older versions, so compat.h
+# goes by what the headers hold: $(call has,NAME,header,pattern).
+has = $(shell grep -qs '$(3)' $(srctree)/include/linux/$(2) && echo -DHAVE_$(1))
+features := $(call has,PORT_LOCK_GUARD,serial_core.h,GUARD.*uart_port_lock_irqsave)
+features += $(call has,UART_FIFO_OUT,serial_core.h,uart_fifo_out)
+features += $(call has,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup[^_])
+features += $(call has,TIMER_DELETE_SYNC,timer.h,int timer_delete_sync)
+features += $(call has,GPIO_SET_INT,gpio/driver.h,^[[:space:]]*int[[:space:]]*.\*set[^_a-z])
+ccflags-y += $(features)
+
+# An object may not have its module's name.
+$(obj)/sc26c92_main.o: $(src)/sc26c92.c FORCE
+	$(call if_changed_rule,cc_o_c)
+	$(call cmd,force_checksrc)

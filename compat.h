@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The newest kernel's interfaces, on older kernels. Kbuild sets the HAVE_ macros. */
+#ifndef SC26C92_COMPAT_H
+#define SC26C92_COMPAT_H
+
+#include <linux/cleanup.h>
+#include <linux/hrtimer.h>
+#include <linux/kfifo.h>
+#include <linux/serial_core.h>
+#include <linux/timer.h>
+
+#ifndef HAVE_PORT_LOCK_GUARD
+DEFINE_LOCK_GUARD_1(uart_port_lock_irqsave, struct uart_port,
+		    uart_port_lock_irqsave(_T->lock, &_T->flags),
+		    uart_port_unlock_irqrestore(_T->lock, _T->flags),
+		    unsigned long flags)
+#endif
+
+#ifdef HAVE_UART_FIFO_OUT
+static inline unsigned int sc26c92_xmit_len(struct uart_port *uart)
+{
+	return kfifo_len(&uart->state->port.xmit_fifo);
+}
+#else
+static inline unsigned int sc26c92_xmit_len(struct uart_port *uart)
+{
+	return uart_circ_chars_pending(&uart->state->xmit);
+}
+
+static inline unsigned int uart_fifo_out(struct uart_port *uart, u8 *bytes, unsigned int room)
+{
+	struct circ_buf *xmit = &uart->state->xmit;
+	unsigned int count = min(room, sc26c92_xmit_len(uart));
+
+	for (unsigned int i = 0; i < count; i++) {
+		bytes[i] = xmit->buf[xmit->tail];
+		uart_xmit_advance(uart, 1);
+	}
+	return count;
+}
+#endif
+
+#ifndef HAVE_HRTIMER_SETUP
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
+#ifndef HAVE_TIMER_DELETE_SYNC
+#define timer_delete_sync	del_timer_sync
+#endif
+
+/* What a gpio_chip's set() and set_multiple() return */
+#ifdef HAVE_GPIO_SET_INT
+#define gpio_set_result		int
+#define GPIO_SET_DONE		0
+#else
+#define gpio_set_result		void
+#define GPIO_SET_DONE
+#endif
+
+#endif

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Serial driver for the Philips/NXP SC26C92 DUART and its relatives */
+#include <linux/debugfs.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/property.h>
+#include <linux/tty.h>
+
+#include "sc26c92.h"
+
+static char port_name[12] = "ttySC";
+module_param_string(name, port_name, sizeof(port_name), 0444);
+MODULE_PARM_DESC(name, "Name of the ports, before their number (default: ttySC)");
+
+static bool brg_test;
+module_param(brg_test, bool, 0444);
+MODULE_PARM_DESC(brg_test, "Let an SCN68681 use its BRG test mode for fast rates (default: no)");
+
+static struct dentry *debugfs_root;
+
+struct uart_driver sc26c92_uart_driver = {
+	.owner = THIS_MODULE,
+	.driver_name = SC26C92_NAME,
+	.dev_name = port_name,
+	.nr = SC26C92_MAX_LINES,
+	.cons = SC26C92_CONSOLE,
+};
+
+static const struct sc26c92_type *find_type(struct platform_device *pdev)
+{
+	const struct platform_device_id *id = platform_get_device_id(pdev);
+
+	return id ? (const void *)id->driver_data : device_get_match_data(&pdev->dev);
+}
+
+static void leave_chip(void *chip)
+{
+	sc26c92_chip_leave(chip);
+}
+
+static int sc26c92_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct sc26c92_chip *chip;
+	int err;
+
+	chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
+	if (!chip)
+		return -ENOMEM;
+
+	chip->dev = dev;
+	chip->type = find_type(pdev);
+	if (!chip->type)
+		return dev_err_probe(dev, -EINVAL, "not a known chip\n");
+	mutex_init(&chip->mutex);
+	raw_spin_lock_init(&chip->lock);
+	platform_set_drvdata(pdev, chip);
+
+	err = sc26c92_board_read(chip, brg_test);
+	if (err)
+		return err;
+	err = sc26c92_chip_probe(chip);
+	if (err)
+		return err;
+	err = devm_add_action_or_reset(dev, leave_chip, chip);
+	if (err)
+		return err;
+	err = sc26c92_irq_probe(chip);
+	if (err)
+		return err;
+	/* Before the ports, whose RS-485 termination may be on one of our pins */
+	err = sc26c92_gpio_probe(chip);
+	if (err)
+		return err;
+	err = sc26c92_ports_probe(chip);
+	if (err)
+		return err;
+	err = sc26c92_gpio_reserve(chip);
+	if (err)
+		return err;
+	err = sc26c92_ports_add(chip);
+	if (err)
+		return err;
+	err = sc26c92_debugfs_probe(chip, debugfs_root);
+	if (err)
+		return err;
+
+	guard(mutex)(&chip->mutex);
+	if (!chip->board_needs_clock)
+		sc26c92_power_put(chip);
+	return 0;
+}
+
+/* Firmware may know nothing of power-down, and a reboot need not reset the chip. */
+static void sc26c92_shutdown(struct platform_device *pdev)
+{
+	struct sc26c92_chip *chip = platform_get_drvdata(pdev);
+
+	guard(mutex)(&chip->mutex);
+	sc26c92_power_get(chip);
+}
+
+static struct platform_driver sc26c92_platform_driver = {
+	.driver = {
+		.name = SC26C92_NAME,
+		.of_match_table = sc26c92_of_ids,
+		.pm = pm_sleep_ptr(&sc26c92_pm_ops),
+	},
+	.id_table = sc26c92_platform_ids,
+	.probe = sc26c92_probe,
+	.shutdown = sc26c92_shutdown,
+};
+
+/* On a clash, the tty core would dump a stack and still report success. */
+static int __init check_name(void)
+{
+	char first[sizeof(port_name) + 1];
+	size_t length = strlen(port_name);
+	dev_t number;
+
+	/* The kernel splits a tty's name at its first digit. */
+	if (!length || strpbrk(port_name, "0123456789/ \t\n")) {
+		pr_err(SC26C92_NAME ": name=%s: give a word without digits\n", port_name);
+		return -EINVAL;
+	}
+
+	snprintf(first, sizeof(first), "%s0", port_name);
+	if (!tty_dev_name_to_number(first, &number)) {
+		pr_err(SC26C92_NAME ": another driver has %s; set the parameter name=\n", first);
+		return -EBUSY;
+	}
+	return 0;
+}
+
+static int __init sc26c92_init(void)
+{
+	struct console *console = sc26c92_uart_driver.cons;
+	int err;
+
+	err = check_name();
+	if (err)
+		return err;
+	if (console)
+		strscpy(console->name, port_name, sizeof(console->name));
+
+	err = uart_register_driver(&sc26c92_uart_driver);
+	if (err)
+		return err;
+
+	debugfs_root = debugfs_create_dir(SC26C92_NAME, NULL);
+	err = platform_driver_register(&sc26c92_platform_driver);
+	if (err) {
+		debugfs_remove(debugfs_root);
+		uart_unregister_driver(&sc26c92_uart_driver);
+	}
+	return err;
+}
+module_init(sc26c92_init);
+
+static void __exit sc26c92_exit(void)
+{
+	platform_driver_unregister(&sc26c92_platform_driver);
+	debugfs_remove(debugfs_root);
+	uart_unregister_driver(&sc26c92_uart_driver);
+}
+module_exit(sc26c92_exit);
+
+MODULE_DESCRIPTION("Serial driver for the Philips/NXP SC26C92 DUART family");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The OP and IP pins as GPIO lines, with edge interrupts on IP0-IP3 */
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/gpio/machine.h>
+#include <linux/interrupt.h>
+#include <linux/irq.h>
+#include <linux/irqdomain.h>
+#include <linux/property.h>
+
+#include "sc26c92.h"
+
+#define OUTPUT_LINES	GENMASK(SC26C92_NR_OUTPUTS - 1, 0)
+
+struct sc26c92_gpio {
+	struct gpio_chip gc;
+	struct sc26c92_chip *chip;
+	/* A bit for each of IP0-IP3 */
+	unsigned long rising;
+	unsigned long falling;
+	unsigned long waking;
+};
+
+static struct sc26c92_chip *chip_of(struct gpio_chip *gc)
+{
+	return container_of(gc, struct sc26c92_gpio, gc)->chip;
+}
+
+static int sc26c92_gpio_get_multiple(struct gpio_chip *gc, unsigned long *mask,
+				     unsigned long *bits)
+{
+	struct sc26c92_chip *chip = chip_of(gc);
+	unsigned long levels;
+
+	guard(raw_spinlock_irqsave)(&chip->lock);
+
+	/* OPR cannot be read, so an output's level is known once it is set. */
+	if (*mask & OUTPUT_LINES & ~chip->opr_known)
+		return -ENODATA;
+
+	levels = ~chip->opr & OUTPUT_LINES;
+	if (*mask & ~OUTPUT_LINES)
+		levels |= sc26c92_read(chip, SC26C92_IPR) << SC26C92_IP(0);
+	*bits = (*bits & ~*mask) | (levels & *mask);
+	return 0;
+}
+
+static int sc26c92_gpio_get(struct gpio_chip *gc, unsigned int line)
+{
+	unsigned long mask = BIT(line), bits = 0;
+
+	return sc26c92_gpio_get_multiple(gc, &mask, &bits) ?: !!bits;
+}
+
+static gpio_set_result sc26c92_gpio_set_multiple(struct gpio_chip *gc, unsigned long *mask,
+						 unsigned long *bits)
+{
+	sc26c92_set_outputs(chip_of(gc), *mask & OUTPUT_LINES, *bits & OUTPUT_LINES);
+	return GPIO_SET_DONE;
+}
+
+static gpio_set_result sc26c92_gpio_set(struct gpio_chip *gc, unsigned int line, int value)
+{
+	sc26c92_set_outputs(chip_of(gc), BIT(line) & OUTPUT_LINES, value ? 0xff : 0);
+	return GPIO_SET_DONE;
+}
+
+static int sc26c92_gpio_get_direction(struct gpio_chip *gc, unsigned int line)
+{
+	return line < SC26C92_NR_OUTPUTS ? GPIO_LINE_DIRECTION_OUT : GPIO_LINE_DIRECTION_IN;
+}
+
+static int sc26c92_gpio_direction_input(struct gpio_chip *gc, unsigned int line)
+{
+	return line < SC26C92_NR_OUTPUTS ? -EINVAL : 0;
+}
+
+static int sc26c92_gpio_direction_output(struct gpio_chip *gc, unsigned int line, int value)
+{
+	if (line >= SC26C92_NR_OUTPUTS)
+		return -EINVAL;
+
+	sc26c92_gpio_set(gc, line, value);
+	return 0;
+}
+
+static struct sc26c92_gpio *gpio_of(struct irq_data *data)
+{
+	struct gpio_chip *gc = irq_data_get_irq_chip_data(data);
+
+	return container_of(gc, struct sc26c92_gpio, gc);
+}
+
+static unsigned int input_of(struct irq_data *data)
+{
+	return irqd_to_hwirq(data) - SC26C92_IP(0);
+}
+
+static void sc26c92_irq_mask(struct irq_data *data)
+{
+	struct sc26c92_gpio *gpio = gpio_of(data);
+
+	sc26c92_watch_inputs(gpio->chip, SC26C92_WATCHER_GPIO, BIT(input_of(data)), 0);
+	gpiochip_disable_irq(&gpio->gc, irqd_to_hwirq(data));
+}
+
+static void sc26c92_irq_unmask(struct irq_data *data)
+{
+	struct sc26c92_gpio *gpio = gpio_of(data);
+
+	gpiochip_enable_irq(&gpio->gc, irqd_to_hwirq(data));
+	sc26c92_watch_inputs(gpio->chip, SC26C92_WATCHER_GPIO, BIT(input_of(data)), 0xff);
+}
+
+static int sc26c92_irq_set_type(struct irq_data *data, unsigned int type)
+{
+	struct sc26c92_gpio *gpio = gpio_of(data);
+
+	if (type & ~IRQ_TYPE_EDGE_BOTH)
+		return -EINVAL;
+
+	assign_bit(input_of(data), &gpio->rising, type & IRQ_TYPE_EDGE_RISING);
+	assign_bit(input_of(data), &gpio->falling, type & IRQ_TYPE_EDGE_FALLING);
+	return 0;
+}
+
+static int sc26c92_irq_set_wake(struct irq_data *data, unsigned int on)
+{
+	struct sc26c92_gpio *gpio = gpio_of(data);
+	int err = gpio->chip->irq ? irq_set_irq_wake(gpio->chip->irq, on) : -ENXIO;
+
+	if (!err)
+		assign_bit(input_of(data), &gpio->waking, on);
+	return err;
+}
+
+/* The change detectors run on the oscillator. */
+static int sc26c92_irq_request_resources(struct irq_data *data)
+{
+	struct sc26c92_chip *chip = gpio_of(data)->chip;
+	int err = gpiochip_irq_reqres(data);
+
+	if (err)
+		return err;
+
+	guard(mutex)(&chip->mutex);
+	sc26c92_power_get(chip);
+	return 0;
+}
+
+static void sc26c92_irq_release_resources(struct irq_data *data)
+{
+	struct sc26c92_chip *chip = gpio_of(data)->chip;
+
+	scoped_guard(mutex, &chip->mutex)
+		sc26c92_power_put(chip);
+	gpiochip_irq_relres(data);
+}
+
+static const struct irq_chip sc26c92_irq_chip = {
+	.name = SC26C92_NAME,
+	.irq_mask = sc26c92_irq_mask,
+	.irq_unmask = sc26c92_irq_unmask,
+	.irq_set_type = sc26c92_irq_set_type,
+	.irq_set_wake = sc26c92_irq_set_wake,
+	.irq_request_resources = sc26c92_irq_request_resources,
+	.irq_release_resources = sc26c92_irq_release_resources,
+	.flags = IRQCHIP_IMMUTABLE,
+};
+
+static void sc26c92_irq_valid_mask(struct gpio_chip *gc, unsigned long *mask, unsigned int lines)
+{
+	*mask = ACR_DELTA_ENABLE << SC26C92_IP(0);
+}
+
+/* A pulse that is over had both edges. */
+void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed)
+{
+	struct sc26c92_gpio *gpio = READ_ONCE(chip->gpio);
+	u8 levels = READ_ONCE(chip->ip_level);
+	unsigned long events;
+	unsigned int input;
+
+	if (!gpio)
+		return;
+
+	events = (pulsed | (changed & levels)) & READ_ONCE(gpio->rising);
+	events |= (pulsed | (changed & ~levels)) & READ_ONCE(gpio->falling);
+	events &= READ_ONCE(chip->watched[SC26C92_WATCHER_GPIO]);
+	for_each_set_bit(input, &events, SC26C92_NR_DELTA_INPUTS)
+		generic_handle_domain_irq_safe(gpio->gc.irq.domain, SC26C92_IP(input));
+}
+
+bool sc26c92_gpio_wakes(struct sc26c92_chip *chip)
+{
+	return chip->gpio && READ_ONCE(chip->gpio->waking);
+}
+
+static void free_pin(void *desc)
+{
+	gpiochip_free_own_desc(desc);
+}
+
+/* Makes the pins that ports and clocks use busy, under their owners' names. */
+int sc26c92_gpio_reserve(struct sc26c92_chip *chip)
+{
+	struct gpio_chip *gc = &chip->gpio->gc;
+
+	for (unsigned int pin = 0; pin < gc->ngpio; pin++) {
+		const char *owner = chip->pin_owner[pin];
+		struct gpio_desc *desc;
+		int err;
+
+		if (!owner)
+			continue;
+
+		desc = gpiochip_request_own_desc(gc, pin, owner, GPIO_LOOKUP_FLAGS_DEFAULT,
+						 GPIOD_ASIS);
+		if (IS_ERR(desc))
+			return dev_err_probe(chip->dev, PTR_ERR(desc),
+					     "%s is given to %s, but is in use as a GPIO\n",
+					     sc26c92_pin_names[pin], owner);
+		err = devm_add_action_or_reset(chip->dev, free_pin, desc);
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+static void stop_events(void *data)
+{
+	struct sc26c92_chip *chip = data;
+
+	sc26c92_watch_inputs(chip, SC26C92_WATCHER_GPIO, ACR_DELTA_ENABLE, 0);
+	WRITE_ONCE(chip->gpio, NULL);
+	if (chip->irq)
+		synchronize_irq(chip->irq);
+	else
+		sc26c92_poll_sleep(chip, true);
+}
+
+int sc26c92_gpio_probe(struct sc26c92_chip *chip)
+{
+	struct sc26c92_gpio *gpio;
+	struct gpio_chip *gc;
+	int err;
+
+	gpio = devm_kzalloc(chip->dev, sizeof(*gpio), GFP_KERNEL);
+	if (!gpio)
+		return -ENOMEM;
+
+	gpio->chip = chip;
+	gc = &gpio->gc;
+	gc->label = dev_name(chip->dev);
+	gc->parent = chip->dev;
+	gc->owner = THIS_MODULE;
+	gc->base = -1;
+	gc->ngpio = SC26C92_IP(chip->type->inputs);
+	if (!device_property_present(chip->dev, "gpio-line-names"))
+		gc->names = sc26c92_pin_names;
+	gc->get_direction = sc26c92_gpio_get_direction;
+	gc->direction_input = sc26c92_gpio_direction_input;
+	gc->direction_output = sc26c92_gpio_direction_output;
+	gc->get = sc26c92_gpio_get;
+	gc->get_multiple = sc26c92_gpio_get_multiple;
+	gc->set = sc26c92_gpio_set;
+	gc->set_multiple = sc26c92_gpio_set_multiple;
+
+	gpio_irq_chip_set_chip(&gc->irq, &sc26c92_irq_chip);
+	gc->irq.handler = handle_simple_irq;
+	gc->irq.default_type = IRQ_TYPE_NONE;
+	gc->irq.init_valid_mask = sc26c92_irq_valid_mask;
+
+	err = devm_gpiochip_add_data(chip->dev, gc, gpio);
+	if (err)
+		return dev_err_probe(chip->dev, err, "cannot add the GPIO lines\n");
+
+	WRITE_ONCE(chip->gpio, gpio);
+	return devm_add_action_or_reset(chip->dev, stop_events, chip);
+}

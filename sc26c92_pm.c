@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+/* System suspend and resume */
+#include <linux/console.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/iopoll.h>
+#include <linux/pm.h>
+#include <linux/regulator/consumer.h>
+
+#include "sc26c92.h"
+
+/* The core has left the port open to wake the system, or it prints to the end. */
+static bool stays_awake(struct sc26c92_port *port)
+{
+	return port->users & SC26C92_USER_TTY ||
+	       (port->users & SC26C92_USER_CONSOLE && !console_suspend_enabled);
+}
+
+static void suspend_port(struct sc26c92_port *port)
+{
+	/* The core waits only 30 ms, and then forgets the rate. */
+	if (port->users & SC26C92_USER_TTY) {
+		sc26c92_port_get(port, SC26C92_USER_SLEEP);
+		sc26c92_port_quiesce(port, SC26C92_HOLD_SLEEP);
+	}
+	uart_suspend_port(&sc26c92_uart_driver, &port->uart);
+}
+
+static void switch_off(struct sc26c92_chip *chip)
+{
+	sc26c92_for_each_port(port, chip)
+		if (port->running)
+			sc26c92_port_stop(port);
+	if (chip->power_users)
+		sc26c92_oscillator(chip, false);
+	if (!chip->vcc)
+		return;
+
+	/* Another device's interrupt must not make us read a dead chip. */
+	WRITE_ONCE(chip->supply_cut, true);
+	if (chip->irq)
+		synchronize_irq(chip->irq);
+	gpiod_set_value_cansleep(chip->reset, 1);
+	if (regulator_disable(chip->vcc)) {
+		dev_warn(chip->dev, "cannot switch vcc off\n");
+		gpiod_set_value_cansleep(chip->reset, 0);
+		WRITE_ONCE(chip->supply_cut, false);
+	}
+}
+
+static int sc26c92_suspend(struct device *dev)
+{
+	struct sc26c92_chip *chip = dev_get_drvdata(dev);
+	bool needed = chip->board_needs_clock || sc26c92_gpio_wakes(chip);
+
+	sc26c92_for_each_port(port, chip) {
+		suspend_port(port);
+		needed |= stays_awake(port);
+	}
+	sc26c92_poll_sleep(chip, true);
+
+	guard(mutex)(&chip->mutex);
+	if (!needed)
+		switch_off(chip);
+
+	sc26c92_for_each_port(port, chip) {
+		guard(uart_port_lock_irqsave)(&port->uart);
+		port->ready_at_suspend = port->running &&
+					 sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY;
+	}
+	return 0;
+}
+
+/* A reset disables the transmitters. With none running there is nothing to spare. */
+static bool needs_init(struct sc26c92_chip *chip)
+{
+	bool running = false;
+
+	sc26c92_for_each_port(port, chip) {
+		u64 wait_us;
+		u8 sr;
+
+		running |= port->running;
+		if (!port->ready_at_suspend)
+			continue;
+
+		/* The console may have filled the FIFO just now. */
+		wait_us = div_u64(2 * sc26c92_char_ns(port, port->tx_bit_ns), NSEC_PER_USEC) + 100;
+		if (read_poll_timeout(sc26c92_port_read, sr, sr & SR_TXRDY, 100, wait_us, false,
+				      port, SC26C92_SR))
+			return true;
+	}
+	return !running;
+}
+
+static int switch_on(struct sc26c92_chip *chip)
+{
+	if (chip->supply_cut) {
+		int err = regulator_enable(chip->vcc);
+
+		if (err) {
+			dev_err(chip->dev, "cannot switch vcc on: %pe\n", ERR_PTR(err));
+			return err;
+		}
+		gpiod_set_value_cansleep(chip->reset, 0);
+		fsleep(SC26C92_OSCILLATOR_START_US);
+		WRITE_ONCE(chip->supply_cut, false);
+	}
+
+	if (!needs_init(chip))
+		return 0;
+
+	sc26c92_for_each_port(port, chip) {
+		guard(uart_port_lock_irqsave)(&port->uart);
+		WRITE_ONCE(port->running, false);
+	}
+	sc26c92_oscillator(chip, true);
+	sc26c92_chip_init(chip);
+	sc26c92_for_each_port(port, chip)
+		if (sc26c92_awake(port) && port->has_rate)
+			sc26c92_reprogram(port, NULL);
+	if (!chip->power_users)
+		sc26c92_oscillator(chip, false);
+	return 0;
+}
+
+static int sc26c92_resume(struct device *dev)
+{
+	struct sc26c92_chip *chip = dev_get_drvdata(dev);
+	int err;
+
+	scoped_guard(mutex, &chip->mutex)
+		err = switch_on(chip);
+	if (err)
+		return err;
+	sc26c92_poll_sleep(chip, false);
+
+	sc26c92_for_each_port(port, chip) {
+		uart_resume_port(&sc26c92_uart_driver, &port->uart);
+		sc26c92_port_put(port, SC26C92_USER_SLEEP);
+
+		guard(uart_port_lock_irqsave)(&port->uart);
+		sc26c92_tx_hold(port, SC26C92_HOLD_SLEEP, false);
+	}
+	return 0;
+}
+
+DEFINE_SIMPLE_DEV_PM_OPS(sc26c92_pm_ops, sc26c92_suspend, sc26c92_resume);

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The members of the family. No other file knows a chip by its name. */
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/units.h>
+
+#include "sc26c92.h"
+
+#define ALL_CODES	GENMASK(CSR_TABLE_CODES - 1, 0)
+
+static const struct sc26c92_type sc26c92 = {
+	.name = "SC26C92",
+	.rx_fifo = 8,
+	.tx_fifo = 8,
+	.triggers = { 1, 3, 6, 8 },
+	.inputs = 7,
+	.rxb_clock_pin = 6,
+	.ipr_bit7 = 1,
+	.min_preset = 2,
+	.stop_1_5bit = MR2_STOP_1_5BIT,
+	.codes = { ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES },
+	.x1_min = 100 * HZ_PER_KHZ,
+	.x1_max = 8 * HZ_PER_MHZ,
+	.pin_16x_max = 16 * HZ_PER_MHZ,
+	.timer_pin_max = 8 * HZ_PER_MHZ,
+	.has_mr0 = true,
+	.has_power_down = true,
+	.read_restarts_watchdog = true,
+};
+
+/* It can power down, but then acknowledges no bus cycle, and so cannot be woken. */
+static const struct sc26c92_type sc68c92 = {
+	.name = "SC68C92",
+	.rx_fifo = 8,
+	.tx_fifo = 8,
+	.triggers = { 1, 3, 6, 8 },
+	.inputs = 6,
+	.rxb_clock_pin = 2,
+	.ipr_bit7 = 1,
+	.min_preset = 2,
+	.stop_1_5bit = MR2_STOP_1_5BIT,
+	/* Three cells differ from the SC26C92's, and may be misprints. */
+	.codes = { ALL_CODES, ALL_CODES, ALL_CODES & ~(BIT(0) | BIT(3)), ALL_CODES & ~BIT(2) },
+	.x1_min = 1 * HZ_PER_MHZ,
+	.x1_max = 4 * HZ_PER_MHZ,
+	.pin_16x_max = 2 * HZ_PER_MHZ,
+	.timer_pin_max = 8 * HZ_PER_MHZ,
+	.has_mr0 = true,
+	.has_ivr = true,
+	.read_restarts_watchdog = true,
+};
+
+/* Its other trigger level, a full FIFO, has no watchdog to fetch a last byte. */
+static const struct sc26c92_type scn68681 = {
+	.name = "SCN68681",
+	.rx_fifo = 3,
+	.tx_fifo = 1,
+	.triggers = { 1 },
+	.inputs = 6,
+	.rxb_clock_pin = 2,
+	.ipr_bit7 = 1,
+	.min_preset = 2,
+	.stop_1_5bit = MR2_STOP_1_5BIT,
+	.codes = { ALL_CODES, ALL_CODES, 0, 0, ALL_CODES, ALL_CODES },
+	.x1_min = 100 * HZ_PER_KHZ,
+	.x1_max = 4 * HZ_PER_MHZ,
+	.pin_16x_max = 2 * HZ_PER_MHZ,
+	.timer_pin_max = 4 * HZ_PER_MHZ,
+	.has_brg_test = true,
+	.has_ivr = true,
+};
+
+#define XR88C_COMMON									\
+	.inputs = 7,									\
+	.rxb_clock_pin = 6,								\
+	.min_preset = 1,								\
+	.stop_1_5bit = MR2_STOP_1,							\
+	.codes = { ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES, ALL_CODES },	\
+	.x1_min = 100 * HZ_PER_KHZ,							\
+	.x1_max = 24 * HZ_PER_MHZ,							\
+	.pin_16x_max = 16 * HZ_PER_MHZ,							\
+	.timer_pin_max = 8 * HZ_PER_MHZ,						\
+	.has_mr0 = true,								\
+	.has_power_down = true,								\
+	.rts_by_command = true,								\
+	.pinned_clocks = true
+
+static const struct sc26c92_type xr88c92 = {
+	.name = "XR88C92",
+	.rx_fifo = 8,
+	.tx_fifo = 8,
+	.triggers = { 1, 3, 6, 8 },
+	XR88C_COMMON,
+};
+
+static const struct sc26c92_type xr88c192 = {
+	.name = "XR88C192",
+	.rx_fifo = 16,
+	.tx_fifo = 16,
+	.triggers = { 1, 6, 12, 16 },
+	XR88C_COMMON,
+};
+
+const struct of_device_id sc26c92_of_ids[] = {
+	{ .compatible = "nxp,sc26c92", .data = &sc26c92 },
+	{ .compatible = "nxp,sc68c92", .data = &sc68c92 },
+	{ .compatible = "nxp,scn68681", .data = &scn68681 },
+	{ .compatible = "exar,xr88c92", .data = &xr88c92 },
+	{ .compatible = "exar,xr88c192", .data = &xr88c192 },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, sc26c92_of_ids);
+
+const struct platform_device_id sc26c92_platform_ids[] = {
+	{ .name = "sc26c92", .driver_data = (kernel_ulong_t)&sc26c92 },
+	{ .name = "sc68c92", .driver_data = (kernel_ulong_t)&sc68c92 },
+	{ .name = "scn68681", .driver_data = (kernel_ulong_t)&scn68681 },
+	{ .name = "xr88c92", .driver_data = (kernel_ulong_t)&xr88c92 },
+	{ .name = "xr88c192", .driver_data = (kernel_ulong_t)&xr88c192 },
+	{ }
+};
+MODULE_DEVICE_TABLE(platform, sc26c92_platform_ids);
