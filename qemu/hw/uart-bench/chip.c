@@ -501,6 +501,8 @@ const VMStateDescription vmstate_uart_chip = {
         VMSTATE_STRUCT_ARRAY(host, UartChip, UART_CHANNELS, 1,
                              vmstate_uart_host, UartHost),
         VMSTATE_UINT32(junk, UartChip),
+        VMSTATE_UINT32(faults, UartChip),
+        VMSTATE_UINT32(expected, UartChip),
         VMSTATE_END_OF_LIST()
     }
 };
