@@ -12,7 +12,9 @@ import pytest
 from vm.host import ROOT
 
 # cross BAUD BYTES prints how many milliseconds a file took, both ways at once.
+# The date is set because the shell reads a leading 0 as octal.
 CROSS = """
+date -s @1000000000 >/dev/null
 cross() {
     head -c $2 /usr/bin/busybox >/tmp/file
     for port in /dev/ttySC0 /dev/ttySC1; do
@@ -33,7 +35,7 @@ cross() {
 }
 """
 
-# minicom draws on a terminal, which busybox's script provides.
+# minicom draws on a terminal, which script, from bsdutils, provides.
 MINICOM = """
 mkfifo /tmp/keys
 script -qfc 'stty rows 24 cols 80; minicom -o -D /dev/ttySC0 -b 9600' /tmp/screen \\
@@ -80,7 +82,7 @@ def test_minicom_talks_to_the_other_port(vm):
         timeout 10 head -c 16 <&3
         printf 'from-the-other-port' >&3
         await from-the-other-port
-    """)
+    """, "--package", "bsdutils")
     assert run.stdout == "typed in minicom"
 
 
@@ -92,7 +94,7 @@ def test_minicom_talks_to_a_host_program(vm):
         printf 'typed in minicom' >&5
         await goodbye
     """
-    with vm.on_ptys(script) as guest:
+    with vm.on_ptys(script, "--package", "bsdutils") as guest:
         far_end = os.open(guest.ptys[0], os.O_RDWR | os.O_NOCTTY)
         tty.setraw(far_end)
         with pexpect.fdpexpect.fdspawn(far_end, timeout=60) as line:

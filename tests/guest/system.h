@@ -5,7 +5,9 @@
 
 #include <stdbool.h>
 
-#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+#ifndef __printf
+#define __printf(a, b)   __attribute__((format(printf, a, b)))
+#endif
 
 /* Runs a shell command, and returns its exit status. */
 __printf(1, 2) int shell(const char *format, ...);
