@@ -7,6 +7,7 @@
 #include <linux/hrtimer.h>
 #include <linux/kfifo.h>
 #include <linux/serial_core.h>
+#include <linux/slab.h>
 #include <linux/timer.h>
 
 #ifndef HAVE_PORT_LOCK_GUARD
@@ -52,6 +53,10 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 
 #ifndef HAVE_TIMER_DELETE_SYNC
 #define timer_delete_sync	del_timer_sync
+#endif
+
+#ifndef kzalloc_obj
+#define kzalloc_obj(object)	kzalloc(sizeof(object), GFP_KERNEL)
 #endif
 
 /* What a gpio_chip's set() and set_multiple() return */

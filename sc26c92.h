@@ -17,6 +17,7 @@
 #include <linux/kfifo.h>
 #include <linux/mod_devicetable.h>
 #include <linux/mutex.h>
+#include <linux/ratelimit.h>
 #include <linux/serial_core.h>
 #include <linux/spinlock.h>
 #include <linux/timer.h>
@@ -126,6 +127,16 @@ enum sc26c92_hold {
 	SC26C92_HOLD_FAULT = BIT(6),
 };
 
+/* What can go wrong under the port's lock */
+enum sc26c92_warning {
+	SC26C92_WARN_FLOOD,
+	SC26C92_WARN_RX_NONSENSE,
+	SC26C92_WARN_RX_STUCK,
+	SC26C92_WARN_BUS_STUCK,
+	SC26C92_WARN_NO_ENABLE,
+	SC26C92_NR_WARNINGS
+};
+
 /* Who wants to hear of changes on IP0-IP3: a channel's number, or this */
 #define SC26C92_WATCHER_GPIO	SC26C92_NR_CHANNELS
 
@@ -224,7 +235,8 @@ struct sc26c92_port {
 	struct sc26c92_tx tx;
 	struct sc26c92_modem modem;
 	struct sc26c92_rs485 rs485;
-	DECLARE_KFIFO(warnings, const char *, 4);
+	unsigned long warnings;	/* a bit for each enum sc26c92_warning */
+	struct ratelimit_state warn_limit;
 	struct work_struct warn_work;
 };
 
@@ -282,14 +294,20 @@ static inline struct sc26c92_port *to_sc26c92_port(struct uart_port *uart)
 	return container_of(uart, struct sc26c92_port, uart);
 }
 
-#define sc26c92_for_each_port(port, chip)					\
-	for (struct sc26c92_port *port = (chip)->ports;				\
-	     port < (chip)->ports + SC26C92_NR_CHANNELS; port++)		\
-		if (!port->present) {} else
+/* The first port from @channel on that the board has not disabled, or NULL */
+static inline struct sc26c92_port *sc26c92_next_port(struct sc26c92_chip *chip,
+						     unsigned int channel)
+{
+	for (; channel < SC26C92_NR_CHANNELS; channel++)
+		if (chip->ports[channel].present)
+			return &chip->ports[channel];
+	return NULL;
+}
 
-/* A fault on the line can repeat for ever, so each message is rate-limited. */
-#define sc26c92_warn(port, fmt, ...) \
-	dev_warn_ratelimited((port)->chip->dev, "%s: " fmt, (port)->name, ##__VA_ARGS__)
+/* Declares the variable "port". */
+#define sc26c92_for_each_port(duart)						\
+	for (struct sc26c92_port *port = sc26c92_next_port(duart, 0); port;	\
+	     port = sc26c92_next_port(port->chip, port->channel + 1))
 
 /* sc26c92.c */
 extern struct uart_driver sc26c92_uart_driver;
@@ -373,13 +391,17 @@ void sc26c92_port_init(struct sc26c92_port *port);
 void sc26c92_port_exit(struct sc26c92_port *port);
 void sc26c92_port_stop(struct sc26c92_port *port);
 void sc26c92_port_quiesce(struct sc26c92_port *port, enum sc26c92_hold why);
-void sc26c92_warn_later(struct sc26c92_port *port, const char *message);
 
 /* Whether the port holds a count in chip->power_users */
 static inline bool sc26c92_awake(const struct sc26c92_port *port)
 {
 	return port->users & ~SC26C92_USER_SLEEP;
 }
+
+/* sc26c92_warn.c */
+void sc26c92_warn_init(struct sc26c92_port *port);
+__printf(2, 3) void sc26c92_warn(struct sc26c92_port *port, const char *format, ...);
+void sc26c92_warn_later(struct sc26c92_port *port, enum sc26c92_warning warning);
 
 /* sc26c92_register.c */
 int sc26c92_ports_probe(struct sc26c92_chip *chip);

@@ -20,9 +20,6 @@
 /* Above any rate of any chip, and low enough for errors to differ */
 #define MAX_BAUD	16000000
 
-#define for_each_direction(dir) \
-	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++)
-
 /* From X1 to the 16X clock, by CSR code */
 static const u16 brg_divisor[SC26C92_NR_TABLES][CSR_TABLE_CODES] = {
 	{ 4608, 2096, 1712, 1152, 768, 384, 192, 220, 96, 48,  32, 24,  6 },
@@ -213,7 +210,7 @@ static bool step(const struct search *s, const struct sc26c92_plan *from,
 
 	*to = *from;
 	to->table = table;
-	for_each_direction(dir) {
+	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++) {
 		struct sc26c92_rate rate = sc26c92_baud_rate(clocks, from, other, dir);
 		u8 *code = &to->code[other][dir];
 
@@ -252,7 +249,7 @@ static void find_places(struct search *s, const struct sc26c92_plan *now)
 						    id / SC26C92_NR_TABLES, &to.plan))
 				continue;
 			to.moved = from->moved;
-			for_each_direction(dir)
+			for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++)
 				to.moved |= to.plan.code[other][dir] != now->code[other][dir];
 			seen |= BIT(id);
 			s->places[s->nr_places++] = to;

@@ -62,7 +62,7 @@ static int plan_show(struct seq_file *file, void *unused)
 		seq_printf(file, "timer: mode %u, preset %u\n", chip->plan.timer.mode,
 			   chip->plan.timer.preset);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		const struct sc26c92_request *request = &port->request;
 
 		if (!port->has_rate)
@@ -120,7 +120,7 @@ static int counters_show(struct seq_file *file, void *unused)
 	seq_printf(file, "interrupts: %lu\n", READ_ONCE(chip->interrupts));
 	seq_printf(file, "interrupts of others: %lu\n", READ_ONCE(chip->unhandled));
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		struct uart_icount count;
 
 		scoped_guard(uart_port_lock_irqsave, &port->uart)
@@ -196,7 +196,7 @@ int sc26c92_debugfs_probe(struct sc26c92_chip *chip, struct dentry *root)
 	debugfs_create_file("pins", 0444, dir, chip, &pins_fops);
 	debugfs_create_file("shadows", 0444, dir, chip, &shadows_fops);
 	debugfs_create_file("counters", 0444, dir, chip, &counters_fops);
-	sc26c92_for_each_port(port, chip)
+	sc26c92_for_each_port(chip)
 		debugfs_create_file("mode", 0644, debugfs_create_dir(port->name, dir), port,
 				    &mode_fops);
 

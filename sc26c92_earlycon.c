@@ -103,4 +103,5 @@ static int __init sc26c92_early_setup(struct earlycon_device *device, const char
 	device->con->write = sc26c92_early_write;
 	return 0;
 }
+
 EARLYCON_DECLARE(sc26c92, sc26c92_early_setup);

@@ -11,8 +11,6 @@
 #define MAX_POLL_NS		(2 * NSEC_PER_MSEC)
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
 
-#define ISR_PORT(channel)	(ISR_RX(channel) | ISR_TX(channel))
-
 /* A live chip can clear its break change bit; a floating bus cannot. */
 static bool bus_floats(struct sc26c92_chip *chip)
 {
@@ -25,7 +23,7 @@ static void give_up(struct sc26c92_chip *chip)
 	dev_err_ratelimited(chip->dev, "the bus reads 0xFF; ports are stopped until reopened\n");
 
 	sc26c92_update_imr(chip, ISR_INPUT_CHANGE, 0);
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		if (!READ_ONCE(port->running))
 			continue;
 		guard(uart_port_lock_irqsave)(&port->uart);
@@ -64,7 +62,7 @@ static void serve_inputs(struct sc26c92_chip *chip)
 {
 	u8 pulsed, changed = sc26c92_take_changes(chip, &pulsed);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		if (!READ_ONCE(port->running))
 			continue;
 		guard(uart_port_lock_irqsave)(&port->uart);
@@ -91,7 +89,7 @@ static bool serve(struct sc26c92_chip *chip)
 	}
 
 	/* Between polls a transmitter must not run dry, so it is always topped up. */
-	sc26c92_for_each_port(port, chip)
+	sc26c92_for_each_port(chip)
 		if (imr & (chip->irq ? isr : isr | ISR_TX(port->channel)) & ISR_PORT(port->channel))
 			served |= serve_port(port, isr);
 

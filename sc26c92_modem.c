@@ -14,9 +14,6 @@
 #define SPECIFIER_ACTIVE_LOW	BIT(0)
 #define NO_PIN			-1
 
-#define for_each_input(signal) \
-	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++)
-
 static const struct {
 	const char *name;
 	const char *property;
@@ -81,7 +78,7 @@ static unsigned int decode(struct sc26c92_port *port, u8 levels)
 {
 	unsigned int status = 0;
 
-	for_each_input(signal) {
+	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++) {
 		const struct sc26c92_line *line = &port->modem.lines[signal];
 		/* A line that is not wired must not hold anything up. */
 		bool asserted = signal != SC26C92_RNG;
@@ -107,7 +104,7 @@ static unsigned int inputs_on(struct sc26c92_port *port, u8 pins)
 {
 	unsigned int inputs = 0;
 
-	for_each_input(signal)
+	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++)
 		if (input_bit(&port->modem.lines[signal]) & pins)
 			inputs |= signals[signal].tiocm;
 	return inputs;
@@ -184,7 +181,7 @@ void sc26c92_modem_watch(struct sc26c92_port *port, bool on)
 		return;
 	modem->watching = on;
 
-	for_each_input(signal)
+	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++)
 		pins |= input_bit(&modem->lines[signal]);
 	sc26c92_watch_inputs(port->chip, port->channel, ACR_DELTA_ENABLE, on ? pins : 0);
 	if (on)
@@ -196,7 +193,7 @@ void sc26c92_modem_open(struct sc26c92_port *port)
 {
 	unsigned int polled = inputs_on(port, ~ACR_DELTA_ENABLE & 0xff);
 
-	for_each_input(signal) {
+	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++) {
 		struct sc26c92_line *line = &port->modem.lines[signal];
 		int irq = line->gpio ? gpiod_to_irq(line->gpio) : 0;
 
@@ -217,7 +214,7 @@ void sc26c92_modem_close(struct sc26c92_port *port)
 		sc26c92_modem_watch(port, false);
 	timer_delete_sync(&port->modem.poll_timer);
 
-	for_each_input(signal) {
+	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++) {
 		struct sc26c92_line *line = &port->modem.lines[signal];
 
 		if (line->irq)
@@ -234,7 +231,8 @@ static int use_pin(struct sc26c92_port *port, enum sc26c92_signal signal, u64 pi
 	bool output = signal < SC26C92_CTS;
 	const char *owner;
 
-	if (pin >= SC26C92_IP(chip->type->inputs) || output != (pin < SC26C92_NR_OUTPUTS))
+	if (output ? pin >= SC26C92_NR_OUTPUTS :
+		     pin < SC26C92_IP(0) || pin >= SC26C92_IP(chip->type->inputs))
 		return dev_err_probe(chip->dev, -EINVAL, "port %c: %s: line %llu is not an %s\n",
 				     'A' + port->channel, signals[signal].property, pin,
 				     output ? "output" : "input");

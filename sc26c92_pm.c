@@ -28,7 +28,7 @@ static void suspend_port(struct sc26c92_port *port)
 
 static void switch_off(struct sc26c92_chip *chip)
 {
-	sc26c92_for_each_port(port, chip)
+	sc26c92_for_each_port(chip)
 		if (port->running)
 			sc26c92_port_stop(port);
 	if (chip->power_users)
@@ -53,7 +53,7 @@ static int sc26c92_suspend(struct device *dev)
 	struct sc26c92_chip *chip = dev_get_drvdata(dev);
 	bool needed = chip->board_needs_clock || sc26c92_gpio_wakes(chip);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		suspend_port(port);
 		needed |= stays_awake(port);
 	}
@@ -63,7 +63,7 @@ static int sc26c92_suspend(struct device *dev)
 	if (!needed)
 		switch_off(chip);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		guard(uart_port_lock_irqsave)(&port->uart);
 		port->ready_at_suspend = port->running &&
 					 sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY;
@@ -76,7 +76,7 @@ static bool needs_init(struct sc26c92_chip *chip)
 {
 	bool running = false;
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		u64 wait_us;
 		u8 sr;
 
@@ -110,13 +110,13 @@ static int switch_on(struct sc26c92_chip *chip)
 	if (!needs_init(chip))
 		return 0;
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		guard(uart_port_lock_irqsave)(&port->uart);
 		WRITE_ONCE(port->running, false);
 	}
 	sc26c92_oscillator(chip, true);
 	sc26c92_chip_init(chip);
-	sc26c92_for_each_port(port, chip)
+	sc26c92_for_each_port(chip)
 		if (sc26c92_awake(port) && port->has_rate)
 			sc26c92_reprogram(port, NULL);
 	if (!chip->power_users)
@@ -135,7 +135,7 @@ static int sc26c92_resume(struct device *dev)
 		return err;
 	sc26c92_poll_sleep(chip, false);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		uart_resume_port(&sc26c92_uart_driver, &port->uart);
 		sc26c92_port_put(port, SC26C92_USER_SLEEP);
 

@@ -7,22 +7,6 @@
 
 #include "sc26c92.h"
 
-/* For use under the port's lock, which printk would take again on a console */
-void sc26c92_warn_later(struct sc26c92_port *port, const char *message)
-{
-	kfifo_put(&port->warnings, message);
-	schedule_work(&port->warn_work);
-}
-
-static void print_warnings(struct work_struct *work)
-{
-	struct sc26c92_port *port = container_of(work, struct sc26c92_port, warn_work);
-	const char *message;
-
-	while (kfifo_get(&port->warnings, &message))
-		sc26c92_warn(port, "%s\n", message);
-}
-
 void sc26c92_port_get(struct sc26c92_port *port, enum sc26c92_user user)
 {
 	struct sc26c92_chip *chip = port->chip;
@@ -85,8 +69,7 @@ void sc26c92_port_init(struct sc26c92_port *port)
 {
 	/* The core does this too, but only when the port is added. */
 	spin_lock_init(&port->uart.lock);
-	INIT_KFIFO(port->warnings);
-	INIT_WORK(&port->warn_work, print_warnings);
+	sc26c92_warn_init(port);
 	sc26c92_rx_init(port);
 	sc26c92_tx_init(port);
 }

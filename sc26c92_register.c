@@ -36,7 +36,7 @@ static int add_device(struct sc26c92_port *port, struct fwnode_handle *node)
 	struct device *dev;
 	int err;
 
-	dev = kzalloc(sizeof(*dev), GFP_KERNEL);
+	dev = kzalloc_obj(*dev);
 	if (!dev) {
 		fwnode_handle_put(node);
 		return -ENOMEM;
@@ -207,7 +207,7 @@ static int add_port(struct sc26c92_port *port)
 int sc26c92_ports_add(struct sc26c92_chip *chip)
 {
 	/* The outputs get their idle levels before OPCR hands them their pins. */
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		guard(uart_port_lock_irqsave)(&port->uart);
 		sc26c92_modem_output(port);
 		if (sc26c92_rs485_on(port))
@@ -215,7 +215,7 @@ int sc26c92_ports_add(struct sc26c92_chip *chip)
 	}
 	sc26c92_restore_shared(chip);
 
-	sc26c92_for_each_port(port, chip) {
+	sc26c92_for_each_port(chip) {
 		int err = add_port(port);
 
 		if (err)

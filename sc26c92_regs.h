@@ -45,10 +45,10 @@
 #define MR1_RXRTS		BIT(7)
 #define MR1_RXINT1		BIT(6)
 #define MR1_PARITY_MODE		GENMASK(4, 3)
-#define MR1_WITH_PARITY		(0 << 3)
-#define MR1_FORCE_PARITY	(1 << 3)
-#define MR1_NO_PARITY		(2 << 3)
-#define MR1_MULTIDROP		(3 << 3)
+#define MR1_WITH_PARITY		0x00
+#define MR1_FORCE_PARITY	0x08
+#define MR1_NO_PARITY		0x10
+#define MR1_MULTIDROP		0x18
 #define MR1_PARITY_ODD		BIT(2)
 #define MR1_ADDRESS		BIT(2)	/* in multidrop mode */
 #define MR1_BITS		GENMASK(1, 0)
@@ -118,6 +118,7 @@
 /* IMR has the same layout. */
 #define ISR_TX(channel)		BIT(4 * (channel))
 #define ISR_RX(channel)		BIT(4 * (channel) + 1)
+#define ISR_PORT(channel)	(GENMASK(1, 0) << 4 * (channel))
 #define ISR_COUNTER		BIT(3)
 #define ISR_INPUT_CHANGE	BIT(7)
 

@@ -57,6 +57,7 @@ static void update_receiver(struct sc26c92_port *port)
 bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
+	bool our_address = ch == rs485->config.addr_recv;
 
 	if (rs485->muted)
 		return false;
@@ -65,8 +66,8 @@ bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr)
 	if (!(sr & SR_ADDRESS))
 		return rs485->selected;
 
-	if (rs485->selected != (ch == rs485->config.addr_recv)) {
-		rs485->selected = !rs485->selected;
+	if (rs485->selected != our_address) {
+		rs485->selected = our_address;
 		update_receiver(port);
 	}
 	return false;
@@ -236,7 +237,7 @@ static void check_line(struct sc26c92_port *port)
 	} else if (ktime_before(ktime_get(), rs485->give_up)) {
 		enter(port, SC26C92_RS485_DRAINING, max_t(u32, port->tx_bit_ns, MIN_CHECK_NS));
 	} else {
-		sc26c92_warn_later(port, "the transmitter does not empty; releasing the RS-485 bus");
+		sc26c92_warn_later(port, SC26C92_WARN_BUS_STUCK);
 		sc26c92_rs485_release(port);
 	}
 }
@@ -330,7 +331,7 @@ static int sc26c92_rs485_config(struct uart_port *uart, struct ktermios *termios
 
 	if (config->flags & SER_RS485_ENABLED && !sc26c92_rs485_on(port) &&
 	    !sc26c92_has_line(port, SC26C92_RTS))
-		sc26c92_warn_later(port, "no RTS line; the RS-485 transceiver must switch by itself");
+		sc26c92_warn_later(port, SC26C92_WARN_NO_ENABLE);
 	switch_config(port, config);
 
 	if (termios && config->flags & SER_RS485_ADDRB)

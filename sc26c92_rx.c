@@ -73,7 +73,7 @@ static void note_overrun(struct sc26c92_port *port, bool first_read)
 		rx->recent_overruns = 0;
 	}
 	if (++rx->recent_overruns >= FLOOD_OVERRUNS && !rx->paused) {
-		sc26c92_warn_later(port, "input is too fast for this CPU; pausing");
+		sc26c92_warn_later(port, SC26C92_WARN_FLOOD);
 		pause_rx(port);
 	}
 }
@@ -147,7 +147,7 @@ static unsigned int receive(struct sc26c92_port *port, unsigned int enough)
 		ch = sc26c92_port_read(port, SC26C92_RXFIFO);
 		/* A break is always a zero byte. */
 		if (unlikely(sr & SR_BREAK) && ch) {
-			sc26c92_warn_later(port, "the receiver reads nonsense; stopped until reopened");
+			sc26c92_warn_later(port, SC26C92_WARN_RX_NONSENSE);
 			sc26c92_rx_switch(port, false);
 			break;
 		}
@@ -195,7 +195,7 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port)
 
 	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
 	if (++rx->empty_events == MAX_EMPTY_EVENTS) {
-		sc26c92_warn_later(port, "the receiver interrupts without data; stopped until reopened");
+		sc26c92_warn_later(port, SC26C92_WARN_RX_STUCK);
 		sc26c92_rx_switch(port, false);
 	}
 	return false;

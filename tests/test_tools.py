@@ -29,8 +29,8 @@ cross() {
     wait $a; wait $b; wait
     echo $((($(date +%s%N) - start) / 1000000))
     exec 3>&- 4>&-
-    cmp /tmp/file /tmp/at-a
-    cmp /tmp/file /tmp/at-b
+    cmp /tmp/file /tmp/at-a >&2
+    cmp /tmp/file /tmp/at-b >&2
     test $(wc -c </tmp/file) = $2
 }
 """

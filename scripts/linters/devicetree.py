@@ -38,9 +38,9 @@ BASE = """/dts-v1/;
 
 
 def tool(name: str, *arguments: str | Path) -> list[str | Path]:
-    """Return the command for a program of dt-schema. Debian 12's own is too old."""
-    program = debian.host_tree("dt-schema") / "usr/bin" / name
-    return [*debian.host_python("dt-schema"), program, *arguments]
+    """Return the command for a program of dt-schema. Debian 12's is too old, and 13 has none."""
+    root = debian.host_tree("dt-schema", "forky")
+    return [*debian.host_python(root), root / "usr/bin" / name, *arguments]
 
 
 def compile_tree(text: str, blob: Path) -> str:
@@ -65,7 +65,9 @@ def schema() -> str:
             copy.write_bytes(path.read_bytes())
         found = complaints("yamllint", "--strict", "-f", "parsable", "-c", linux / ".yamllint",
                            *ours)
-        found += complaints(*tool("dt-doc-validate", "-u", work / "bindings", *ours), quiet=True)
+        found += complaints(*tool("dt-doc-validate", "-u", work / "bindings",
+                                  *(work / "bindings/serial" / path.name for path in ours)),
+                            quiet=True)
         found += complaints(*tool("dt-mk-schema", "-j", "-o", work / "schema.json",
                                   work / "bindings"), quiet=True)
 

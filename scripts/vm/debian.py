@@ -27,25 +27,25 @@ def prune(root: Path, patterns: Iterable[str]) -> None:
             path.unlink()
 
 
-def host_tree(package: str) -> Path:
-    """Unpack a package of the guest's Debian release, built for the host, with all it needs."""
+def host_tree(package: str, release: str) -> Path:
+    """Unpack a package of a Debian release, built for the host, with all that it needs."""
     def fetch(folder: Path) -> None:
-        suite = archive.Suite(archive.TRIXIE.name, host.run("dpkg", "--print-architecture").strip())
+        suite = archive.Suite(release, host.run("dpkg", "--print-architecture").strip())
         suite.unpack(folder, *suite.closure(package) - UNUSED_PACKAGES)
 
-    return cache.create(cache.DIR / "host" / package, fetch)
+    return cache.create(cache.DIR / "host" / release / package, fetch)
 
 
-def host_python(package: str = "python3") -> list[str | Path]:
+def host_python(root: Path) -> list[str | Path]:
     """Return the command that runs the Python of such a tree."""
-    root = host_tree(package)
     loader = next(root.glob("usr/lib/*/ld*.so.?"))
     return [loader, "--library-path", loader.parent, root / "usr/bin/python3", "-I"]
 
 
 def compile_python(root: Path) -> None:
     """Spare the emulated CPU the better part of a minute at each import."""
-    host.run(*host_python(), "-m", "compileall", "-qq", "--invalidation-mode=unchecked-hash",
+    python = host_python(host_tree("python3", archive.TRIXIE.name))
+    host.run(*python, "-m", "compileall", "-qq", "--invalidation-mode=unchecked-hash",
              "-s", root, "-p", "/", *root.glob("usr/lib/python3*"))
 
 

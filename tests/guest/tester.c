@@ -10,9 +10,10 @@
 #include "tester.h"
 
 #define POLL_NS		(200 * US)
+#define MAX_ARGS	5
 
 struct call {
-	uint64_t arg[5];
+	uint64_t arg[MAX_ARGS];
 };
 
 static volatile uint64_t *reg(unsigned int offset)
@@ -41,7 +42,7 @@ static bool operate(enum tester_op op, struct call *call)
 	struct call asked = *call;
 	uint64_t status;
 
-	for (unsigned int i = 0; i < sizeof(call->arg) / sizeof(call->arg[0]); i++)
+	for (unsigned int i = 0; i < MAX_ARGS; i++)
 		*reg(TESTER_REG_ARG(box, i)) = call->arg[i];
 	*reg(TESTER_REG_OP(box)) = op;
 	status = *reg(TESTER_REG_OP(box));

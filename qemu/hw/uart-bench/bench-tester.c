@@ -263,7 +263,7 @@ static unsigned claim(UartBench *bench)
     return bench->last_claimed;
 }
 
-/* The mailbox at an address; @word is 0 for the operation, then the arguments. */
+/* @word is 0 for the operation, and from 1 for the arguments. */
 static BenchMailbox *find_mailbox(UartBench *bench, hwaddr addr, unsigned *word)
 {
     hwaddr size = TESTER_REG_OP(1) - TESTER_REG_OP(0);

@@ -27,7 +27,8 @@ uint8_t duart_isr(const Duart *s)
         isr |= duart_rx_interrupt(ch) ? ISR_RX(i) : 0;
         isr |= ch->rx.break_change ? ISR_BREAK(i) : 0;
     }
-    return isr | (s->deltas & FIELD_EX8(s->acr, ACR, DELTA_INT) ? ISR_INPUT : 0);
+    return isr |
+           (s->deltas & FIELD_EX8(s->acr, ACR, DELTA_INT) ? ISR_INPUT : 0);
 }
 
 static uint8_t status(const DuartChannel *ch)

@@ -15,7 +15,7 @@
 #define UART_NEVER INT64_MAX
 
 typedef void UartEventFn(void *opaque);
-/* How long a pending event may be put off, as a time. Without one, it cannot. */
+/* Until when a pending event may be put off. Without one, it cannot be. */
 typedef int64_t UartDeadlineFn(void *opaque);
 
 typedef struct UartEvent {

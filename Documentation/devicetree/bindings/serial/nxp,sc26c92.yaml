@@ -163,7 +163,8 @@ anyOf:
       - clock-frequency
 
 dependencies:
-  nxp,timer-interrupt: [ 'nxp,timer-mode' ]
+  nxp,timer-interrupt:
+    - nxp,timer-mode
 
 if:
   properties:

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A bad node fails the probe with one line that names the cause, and leaves nothing behind."""
+
+import pytest
+
+REG = "reg = <0 0x0c000000 0 0x40>;"
+CLOCK = "clock-frequency = <3686400>;"
+GOOD = REG + CLOCK
+GPIO = "gpio-controller; #gpio-cells = <2>;"
+
+LEFTOVERS = """
+    ls /dev /sys/kernel/debug/sc26c92 /sys/bus/platform/drivers/sc26c92 /sys/bus/gpio/devices
+    ls /sys/devices/platform/*duart*/
+    cat /proc/iomem /proc/interrupts
+"""
+
+
+def port(properties):
+    return f"#address-cells = <1>; #size-cells = <0>; serial@0 {{ reg = <0>; {properties} }};"
+
+
+def probe(vm, tmp_path, properties, *options, compatible="nxp,sc26c92", before=":"):
+    """Return the driver's messages, having checked that the probe failed cleanly."""
+    board = tmp_path / "bad.dtso"
+    board.write_text(f"""/dts-v1/; /plugin/;
+        &{{/}} {{ duart: duart@c000000 {{ compatible = "{compatible}"; {properties} }}; }};""")
+    run = vm.run(f"{before}; dmesg -c >/dev/null; insmod /sc26c92.ko; dmesg >&2; {LEFTOVERS}"
+                 "rmmod sc26c92", "--board", board, "--no-load", "--chip", "sc26c92", *options)
+    for leftover in ("ttySC", "duart", "gpiochip1"):
+        assert leftover not in run.stdout
+    # The driver core adds its own line, with the error's number.
+    return [line for line in run.stderr.splitlines()
+            if "duart" in line and "failed with error" not in line]
+
+
+@pytest.mark.parametrize("properties, options, cause", [
+    (CLOCK, [], "no reg property"),
+    ("reg = <0 0x0c000000 0 8>;" + CLOCK, [], "reg is too small"),
+    (REG, [], "no clock"),
+    (REG + "clock-frequency = <14745600>;", ["--model", "clock-frequency=3686400"],
+     "14745600 Hz is out of the SC26C92's range"),
+    (GOOD, ["--model", "chip=none"], "the window reads 0xFF"),
+    (GOOD + "reg-io-width = <2>;", ["--model", "reg-io-width=1"], "reg-io-width 2 does not fit"),
+    (GOOD + "nxp,timer-interrupt;", [], "needs nxp,timer-mode"),
+    (GOOD + "nxp,interrupt-vector = <64>;", [], "has no vector"),
+    (GOOD + 'nxp,output-functions = "op9";', [], "op9 is unknown"),
+    (GOOD + GPIO + port("dtr-gpios = <&duart 9 1>;"), [], "line 9 is not an output"),
+    (GOOD + GPIO + port("uart-has-rtscts; dtr-gpios = <&duart 0 1>;"), [],
+     "OP0 is given to both port A rts and port A dtr"),
+    (GOOD, ["--model", "chip=xr88c192"], "not an SC26C92"),
+    (GOOD, ["--model", "chip=sc26c92", "--chip", "scn68681"], "not an SCN68681"),
+], ids=lambda value: value if isinstance(value, str) and ";" not in value else "")
+def test_a_bad_node_fails_with_one_line(vm, tmp_path, properties, options, cause):
+    [line] = probe(vm, tmp_path, properties, *options)
+    assert cause in line
+
+
+def test_a_window_of_zeros_fails_with_one_line(vm, tmp_path):
+    [line] = probe(vm, tmp_path, GOOD, "--program", "tests/guest/line-tester.c",
+                   before="line-tester fault bus-00")
+    assert "the window reads 0x00" in line
