@@ -161,6 +161,7 @@ struct sc26c92_rs485 {
 	struct hrtimer timer;
 	ktime_t due;
 	ktime_t give_up;
+	unsigned int nr_loaded;	/* tx.nr_loaded when the timer was set */
 	bool chip_releases;
 	bool address_loaded;
 	bool muted;
@@ -226,6 +227,8 @@ struct sc26c92_port {
 	bool running;		/* the channel is programmed and enabled */
 	bool console_stalled;
 	unsigned long console_dropped;
+	u8 parked[SC26C92_MAX_FIFO];	/* what CTS held in the FIFO at suspend */
+	unsigned int nr_parked;
 	bool ready_at_suspend;
 	tcflag_t cflag;
 	u8 test_mode;		/* MR2[7:6], from debugfs */
