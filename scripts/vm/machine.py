@@ -110,7 +110,8 @@ class Machine:
         vcd = f",vcd={quote(self.args.vcd)}" if self.args.vcd else ""
         words = ["-device", f"uart-bench,id=bench,stats={quote(self.stats)}{vcd}"]
         for slot, chip in chips.items():
-            properties = {"bench": "bench", "slot": str(slot), "wiring": self.args.wiring, **chip}
+            properties = {"bench": "/machine/peripheral/bench", "slot": str(slot),
+                          "wiring": self.args.wiring, **chip}
             if properties["wiring"] == "pty":
                 properties["wiring"] = "chardev"
                 for channel in "ab":
