@@ -342,6 +342,13 @@ static void clear_impossible(struct sc26c92_port *port, struct ktermios *termios
 		termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
 }
 
+/* Unlike tty_termios_hw_change(), this sees through BOTHER and ignores flow control. */
+static bool changes_line(const struct ktermios *termios, const struct ktermios *old)
+{
+	return (termios->c_cflag ^ old->c_cflag) & (CSIZE | CSTOPB | PARENB | PARODD | CMSPAR) ||
+	       termios->c_ispeed != old->c_ispeed || termios->c_ospeed != old->c_ospeed;
+}
+
 void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 			 const struct ktermios *old)
 {
@@ -355,7 +362,7 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 	clear_impossible(port, termios);
 
 	/* Wait here, where the other port's calls do not have to wait too. */
-	if (old && port->running && tty_termios_hw_change(termios, old) &&
+	if (old && port->running && changes_line(termios, old) &&
 	    !(port->tx.holds & SC26C92_HOLD_BREAK))
 		sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
 
@@ -367,9 +374,6 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 	new_rates = plan_rates(port, &route);
 
 	scoped_guard(uart_port_lock_irqsave, uart) {
-		/* What has arrived already is judged by the old flags. */
-		if (port->running && old && termios->c_iflag != old->c_iflag)
-			sc26c92_rx_drain(port);
 		set_masks(uart, termios);
 		port->cflag = termios->c_cflag;
 		stale = !port->running || sc26c92_format_stale(port);
