@@ -82,7 +82,8 @@ class Kernel:
         names = ["base", self.series, *(["debug"] if self.debug else [])]
         lines = [line for name in names
                  for line in (FRAGMENTS / f"{name}.config").read_text().splitlines()]
-        return "".join(f"{line}\n" for line in lines if line.startswith("CONFIG_"))
+        return "".join(f"{line}\n" for line in lines if line.startswith("CONFIG_")
+                       and f"# {line.partition('=')[0]} is not set" not in lines)
 
     @property
     def key(self) -> str:
