@@ -9,8 +9,8 @@ GOOD = REG + CLOCK
 GPIO = "gpio-controller; #gpio-cells = <2>;"
 
 LEFTOVERS = """
-    ls /dev /sys/kernel/debug/sc26c92 /sys/bus/platform/drivers/sc26c92 /sys/bus/gpio/devices
-    ls /sys/devices/platform/*duart*/
+    ls /dev /sys/kernel/debug/sc26c92 /sys/bus/platform/drivers/sc26c92
+    ls /sys/devices/platform/*duart*/ | sed s/^gpiochip/duart/
     cat /proc/iomem /proc/interrupts
 """
 
@@ -26,7 +26,7 @@ def probe(vm, tmp_path, properties, *options, compatible="nxp,sc26c92", before="
         &{{/}} {{ duart: duart@c000000 {{ compatible = "{compatible}"; {properties} }}; }};""")
     run = vm.run(f"{before}; dmesg -c >/dev/null; insmod /sc26c92.ko; dmesg >&2; {LEFTOVERS}"
                  "rmmod sc26c92", "--board", board, "--no-load", "--chip", "sc26c92", *options)
-    for leftover in ("ttySC", "duart", "gpiochip1"):
+    for leftover in ("ttySC", "duart"):
         assert leftover not in run.stdout
     # The driver core adds its own line, with the error's number.
     return [line for line in run.stderr.splitlines()
@@ -59,3 +59,12 @@ def test_a_window_of_zeros_fails_with_one_line(vm, tmp_path):
     [line] = probe(vm, tmp_path, GOOD, "--program", "tests/guest/line-tester.c",
                    before="line-tester fault bus-00")
     assert "the window reads 0x00" in line
+
+
+def test_a_modem_line_on_a_sleeping_controller_fails_with_one_line(vm, tmp_path):
+    # The first brace closes the chip's node, and the chip's own closes the simulator's.
+    bank = f"slow: bank {{ {GPIO} ngpios = <4>; }};"
+    simulator = '}; sim { compatible = "gpio-simulator"; ' + bank
+    [line] = probe(vm, tmp_path, GOOD + port("dtr-gpios = <&slow 0 1>;") + simulator,
+                   before="modprobe gpio-sim")
+    assert "dtr-gpios is on a controller that sleeps" in line

@@ -16,6 +16,9 @@
 #include <stdint.h>
 #include <sys/ioctl.h>
 
+/* The C library leaves this one out. */
+#define TIOCM_LOOP	0x8000
+
 #define PORT_A		0
 #define PORT_B		1
 

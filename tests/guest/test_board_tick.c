@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The counter/timer is the board's tick, and shares the interrupt.
+ *
+ * run-vm: --board board-tick --no-load --module tests/modules/board_tick.c
+ * every-chip: all
+ */
+#include "far.h"
+#include "test.h"
+
+static long tick_count(void)
+{
+	return atol(file_read("/sys/module/board_tick/parameters/ticks"));
+}
+
+static long interrupts(const char *kind)
+{
+	const char *counters = file_read("/sys/kernel/debug/sc26c92/c000001.serial/counters");
+
+	return atol(strstr(counters, kind) + strlen(kind));
+}
+
+TEST(the_tick_holds_from_insmod_to_rmmod)
+{
+	static const unsigned int rates[] = { 300, 38400, 19200, 115200, 230400, 12800, 9600 };
+	uint64_t start, commands;
+	long first, ours, others;
+	int a, b;
+
+	ASSERT_EQ(0, shell("insmod /board_tick.ko"));
+	sleep_ns(25 * MS);
+	start = tester_now();
+	first = tick_count();
+	commands = tester_peek(PORT_A, PEEK_CT_COMMANDS) - first;
+
+	ASSERT_EQ(0, shell("insmod /sc26c92.ko"));
+	a = far_open(PORT_A, 9600, "8N1");
+	b = far_open(PORT_B, 9600, "8N1");
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
+		port_set(a, rates[i], "8N1");
+		EXPECT_NE(12800, port_baud(a));
+		EXPECT_TRUE(far_exchange(PORT_A, a, "8N1", 16));
+		EXPECT_TRUE(far_exchange(PORT_B, b, "8N1", 16));
+	}
+
+	ours = interrupts("interrupts:");
+	others = interrupts("of others:");
+	sleep_ns(SECOND);
+	EXPECT_EQ(ours, interrupts("interrupts:"));
+	EXPECT_LE(99, interrupts("of others:") - others);
+
+	close(a);
+	close(b);
+	sleep_ns(100 * MS);
+	ASSERT_EQ(0, shell("rmmod sc26c92"));
+	sleep_ns(100 * MS);
+
+	EXPECT_GE(1, labs(tick_count() - first - (long)((tester_now() - start) / (10 * MS))));
+	/* The board's handler gives one stop command a tick, and nobody gave another. */
+	EXPECT_EQ(commands, tester_peek(PORT_A, PEEK_CT_COMMANDS) - tick_count());
+}
+
+TEST_HARNESS_MAIN

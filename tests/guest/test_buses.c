@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each way to wire the bus and the interrupt. The A20R has a stride of 4.
+ *
+ * run-vm: --board polled
+ * run-vm: --board edge-interrupt
+ * run-vm: --board wide-buses
+ * run-vm: --board a20r --chip sc26c92
+ */
+#include "far.h"
+#include "lines.h"
+#include "test.h"
+
+static int count_ports(void)
+{
+	int count = 0;
+
+	while (!access(port_path(count), F_OK))
+		count++;
+	return count;
+}
+
+static uint64_t reads_in(uint64_t ns)
+{
+	uint64_t before = tester_count(0, COUNT_READS);
+
+	sleep_ns(ns);
+	return tester_count(0, COUNT_READS) - before;
+}
+
+TEST(both_ports_of_each_chip_stream_at_once)
+{
+	ASSERT_LE(2, count_ports());
+	for (int first = 0; first < count_ports(); first += 2) {
+		struct traffic traffic[2];
+
+		for (int i = 0; i < 2; i++) {
+			unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
+
+			traffic_start(&traffic[i], first + i,
+				      far_open(first + i, i ? 9600 : baud, "8N1"));
+		}
+		sleep_ns(300 * MS);
+		for (int i = 0; i < 2; i++)
+			EXPECT_TRUE(traffic_stop(&traffic[i]));
+		/* The line was kept busy. */
+		EXPECT_LT(traffic[0].received * 9 / 10, traffic[0].sent);
+	}
+}
+
+TEST(a_lone_byte_arrives_in_time)
+{
+	int fd = far_open(PORT_A, 9600, "8N1");
+	uint64_t start = tester_now();
+	char byte;
+
+	tester_send(PORT_A, "x", 1);
+	ASSERT_EQ(1, port_read(fd, &byte, 1, 10 * MS));
+	EXPECT_GT(wire_ns(9600, 1) + 2 * MS, tester_now() - start);
+}
+
+TEST(an_input_change_is_noticed)
+{
+	int fd = lines_request(LINE_IP(0), 1, LINES_EDGES);
+	struct gpio_v2_line_event event;
+
+	if (fd == -EBUSY)
+		SKIP(return, "the board's ports have the inputs");
+	tester_drive(PIN_IP(0, 0), 0);
+	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 5 * MS));
+}
+
+TEST(polling_follows_the_rate_and_stops_when_idle)
+{
+	bool polled = !strcmp(file_read("/sys/class/tty/ttySC0/irq"), "0");
+	uint64_t slow, fast;
+	int fd;
+
+	sleep_ns(10 * MS);
+	EXPECT_EQ(0, reads_in(100 * MS));
+
+	fd = far_open(PORT_A, 1200, "8N1");
+	slow = reads_in(100 * MS);
+	port_set(fd, chip_is("scn68681") ? 38400 : 115200, "8N1");
+	fast = reads_in(100 * MS);
+	EXPECT_TRUE(polled ? slow && fast > 2 * slow : !slow && !fast);
+
+	close(fd);
+	sleep_ns(10 * MS);
+	EXPECT_EQ(0, reads_in(100 * MS));
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The driver builds for other machines and configurations, without a warning."""
+
+import subprocess
+
+import pytest
+
+from vm import cache, host, kernel, packages, sources
+
+# The 8250 is there to select the serial core.
+BASE = "EXPERT MODULES MODULE_UNLOAD PRINTK TTY SERIAL_8250 CC_OPTIMIZE_FOR_SIZE"
+
+MACHINES = {
+    "arm": ("arm-linux-gnueabi", "latest",
+            "MMU ARCH_MULTIPLATFORM ARCH_MULTI_V7 SUSPEND PM OF SERIAL_8250_CONSOLE",
+            ["GPIOLIB"]),
+    "m68k": ("m68k-linux-gnu", "6.12", "MMU M68KCLASSIC M68040 MVME16x",
+             ["GPIOLIB", "PM", "OF", "SERIAL_CORE_CONSOLE"]),
+    "powerpc": ("powerpc-linux-gnu", "6.1", "PPC_BOOK3S_32 GPIOLIB OF",
+                ["PM", "SERIAL_CORE_CONSOLE", "GPIOLIB_IRQCHIP"]),
+}
+
+
+def built_tree(arch):
+    triplet, series, settings, _ = MACHINES[arch]
+    packages.install(*packages.KERNEL, f"gcc-{triplet}")
+    config = "".join(f"CONFIG_{name}=y\n" for name in f"{BASE} {settings}".split())
+
+    def build(folder):
+        kernel.configure(kernel.source(series), folder, config, arch, f"{triplet}-")
+        host.run(*kernel.make_command(folder, arch, f"{triplet}-"), "vmlinux", "modules")
+
+    return cache.create(cache.DIR / "cross" / f"{arch}-{cache.digest(series, config)}", build)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arch", MACHINES)
+def test_it_builds_cleanly(arch, tmp_path):
+    triplet, _, _, absent = MACHINES[arch]
+    tree = built_tree(arch)
+    for name in absent:
+        assert f"CONFIG_{name}=y\n" not in (tree / ".config").read_text()
+
+    cache.mirror(sources.contents([*sources.driver(), host.ROOT / "Makefile"]), tmp_path)
+    # modpost fails on an unresolved symbol.
+    done = subprocess.run(["make", "-s", f"KDIR={tree}", f"ARCH={arch}",
+                           f"CROSS_COMPILE={triplet}-", "W=1"],
+                          cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert (tmp_path / "sc26c92.ko").exists()
+
+
+def test_make_says_what_to_install_without_headers(tmp_path):
+    done = subprocess.run(["make", f"KDIR={tmp_path}"], cwd=host.ROOT, capture_output=True,
+                          text=True)
+    assert done.returncode
+    assert "apt-get install linux-headers-" in done.stderr
+
+
+@pytest.mark.slow
+def test_the_rate_tables_are_current():
+    made = host.run(host.ROOT / "scripts/rate-tables")
+    assert made == (host.ROOT / "Documentation/rate-tables.rst").read_text()
