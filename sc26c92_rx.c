@@ -62,7 +62,7 @@ static void note_overrun(struct sc26c92_port *port, bool first_read)
 
 	/* This also wipes the flags of the next byte, which the caller has read. */
 	sc26c92_port_command(port, CR_RESET_ERROR);
-	if (rx->gaps & gap || !rx->on)
+	if (rx->gaps & gap || !rx->on || port->rs485.muted)
 		return;
 	rx->gaps |= gap;
 	port->uart.icount.overrun++;
