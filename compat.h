@@ -39,6 +39,8 @@ static inline unsigned int uart_fifo_out(struct uart_port *uart, u8 *bytes, unsi
 	}
 	return count;
 }
+
+#define uart_fifo_get(uart, ch)	uart_fifo_out(uart, ch, 1)
 #endif
 
 #ifndef HAVE_HRTIMER_SETUP

@@ -177,6 +177,10 @@ struct sc26c92_rx {
 	bool paused;
 	bool low_latency;	/* as the trigger level was chosen */
 	bool throttled;
+	bool streaming;		/* more data is probably on its way */
+	unsigned int unpushed;	/* bytes that the tty has not been told of */
+	unsigned int batch;	/* so many are worth waking the reader for */
+	struct hrtimer push_timer;
 	u32 gaps;		/* bit n: data was lost after the next n + 1 bytes */
 	unsigned int empty_events;
 	unsigned int recent_overruns;
@@ -422,7 +426,10 @@ u64 sc26c92_char_ns(const struct sc26c92_port *port, u32 bit_ns);
 
 /* sc26c92_rx.c */
 void sc26c92_rx_init(struct sc26c92_port *port);
-bool sc26c92_rx_interrupt(struct sc26c92_port *port);
+void sc26c92_rx_exit(struct sc26c92_port *port);
+bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool top_up);
+void sc26c92_rx_join_in(struct sc26c92_port *port, bool top_up);
+bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy);
 void sc26c92_rx_drain(struct sc26c92_port *port);
 void sc26c92_rx_switch(struct sc26c92_port *port, bool on);
 unsigned int sc26c92_rx_choose_trigger(struct sc26c92_port *port, bool auto_rts);
@@ -430,6 +437,8 @@ unsigned int sc26c92_rx_choose_trigger(struct sc26c92_port *port, bool auto_rts)
 /* sc26c92_tx.c */
 void sc26c92_tx_init(struct sc26c92_port *port);
 void sc26c92_tx_interrupt(struct sc26c92_port *port, bool fifo_empty);
+bool sc26c92_tx_may_top_up(struct sc26c92_port *port);
+bool sc26c92_tx_top_up(struct sc26c92_port *port);
 void sc26c92_tx_start(struct sc26c92_port *port);
 void sc26c92_tx_irq(struct sc26c92_port *port, bool on);
 bool sc26c92_tx_pending(struct sc26c92_port *port);

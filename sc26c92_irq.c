@@ -33,7 +33,8 @@ static void give_up(struct sc26c92_chip *chip)
 	}
 }
 
-static bool serve_port(struct sc26c92_port *port, u8 isr)
+/* @wanted has the port's bits of ISR that deserve a look, and @isr those that are set. */
+static bool serve_port(struct sc26c92_port *port, u8 wanted, u8 isr)
 {
 	struct sc26c92_chip *chip = port->chip;
 	u8 rx = ISR_RX(port->channel), tx = ISR_TX(port->channel);
@@ -43,10 +44,18 @@ static bool serve_port(struct sc26c92_port *port, u8 isr)
 	uart_port_lock_irqsave(&port->uart, &flags);
 
 	/* Only now are this port's bits in IMR stable. */
-	if (isr & READ_ONCE(chip->imr) & rx)
-		served = sc26c92_rx_interrupt(port);
+	wanted &= READ_ONCE(chip->imr);
 
-	if (READ_ONCE(chip->imr) & tx && (isr & tx || !chip->irq)) {
+	if (wanted & rx) {
+		bool top_up = !(wanted & tx) && sc26c92_tx_may_top_up(port);
+
+		if (isr & rx)
+			served = sc26c92_rx_interrupt(port, top_up);
+		else
+			sc26c92_rx_join_in(port, top_up);
+	}
+
+	if (wanted & READ_ONCE(chip->imr) & tx) {
 		if (port->tx.loaded)
 			isr = sc26c92_read(chip, SC26C92_ISR);
 		port->tx.loaded = false;
@@ -71,12 +80,27 @@ static void serve_inputs(struct sc26c92_chip *chip)
 	sc26c92_gpio_changed(chip, changed, pulsed);
 }
 
+/* The bits of ISR to act on even if they are clear */
+static u8 worth_a_look(struct sc26c92_chip *chip, u8 pending)
+{
+	/* Between polls a transmitter must not run dry, so it is always topped up. */
+	if (!chip->irq)
+		return ISR_TX(0) | ISR_TX(1);
+
+	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
+		if (!(pending & ISR_RX(channel)) && pending & ISR_RX(!channel) &&
+		    READ_ONCE(chip->ports[channel].rx.streaming))
+			return ISR_RX(channel);
+	return 0;
+}
+
 /* One pass over all that is pending. Returns whether any of it was ours. */
 static bool serve(struct sc26c92_chip *chip)
 {
 	u8 imr = READ_ONCE(chip->imr) & ~ISR_COUNTER;
-	bool served = false;
-	u8 isr;
+	bool served = false, woken = false;
+	unsigned int channel;
+	u8 isr, wanted;
 
 	if (!imr || READ_ONCE(chip->supply_cut))
 		return false;
@@ -88,10 +112,15 @@ static bool serve(struct sc26c92_chip *chip)
 		return false;
 	}
 
-	/* Between polls a transmitter must not run dry, so it is always topped up. */
-	sc26c92_for_each_port(chip)
-		if (imr & (chip->irq ? isr : isr | ISR_TX(port->channel)) & ISR_PORT(port->channel))
-			served |= serve_port(port, isr);
+	wanted = imr & (isr | worth_a_look(chip, isr & imr));
+	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
+		if (wanted & ISR_PORT(channel))
+			served |= serve_port(&chip->ports[channel], wanted, isr);
+
+	/* Waking a reader takes longer than emptying a FIFO, so both FIFOs come first. */
+	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
+		if (wanted & ISR_RX(channel))
+			woken |= sc26c92_rx_hand_over(&chip->ports[channel], woken);
 
 	if (isr & imr & ISR_INPUT_CHANGE) {
 		serve_inputs(chip);

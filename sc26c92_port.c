@@ -78,7 +78,7 @@ void sc26c92_port_exit(struct sc26c92_port *port)
 {
 	/* kgdb never says that it is done. */
 	sc26c92_port_put(port, ~0U);
-	timer_delete_sync(&port->rx.pause_timer);
+	sc26c92_rx_exit(port);
 	timer_delete_sync(&port->tx.flush_timer);
 	flush_work(&port->warn_work);
 }

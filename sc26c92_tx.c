@@ -75,12 +75,47 @@ static bool can_fill(struct sc26c92_port *port)
 	return sc26c92_tx_pending(port) && (port->uart.x_char || sc26c92_rs485_room(port, 1));
 }
 
+/* The poll timer alone would let many loads past a CTS that is off. */
+static bool must_poll_cts(struct sc26c92_port *port)
+{
+	return port->modem.polled & TIOCM_CTS && uart_softcts_mode(&port->uart);
+}
+
+/* Whether plain data waits for nothing but room */
+bool sc26c92_tx_may_top_up(struct sc26c92_port *port)
+{
+	return irq_is_on(port) && sc26c92_tx_pending(port) && !port->uart.x_char &&
+	       !sc26c92_rs485_on(port) && kfifo_is_empty(&port->rs485.addresses) &&
+	       !must_poll_cts(port);
+}
+
+/*
+ * Loads one byte, for a receiver that has seen TxRDY in its own read of SR. In
+ * full duplex the FIFO then never runs low, and never interrupts. Returns
+ * whether there is more.
+ */
+bool sc26c92_tx_top_up(struct sc26c92_port *port)
+{
+	struct uart_port *uart = &port->uart;
+	unsigned int left;
+	u8 ch;
+
+	if (!uart_fifo_get(uart, &ch))
+		return false;
+	sc26c92_tx_load(port, ch);
+	port->tx.position++;
+
+	left = sc26c92_xmit_len(uart);
+	if (left == WAKEUP_CHARS - 1 || !left)
+		uart_write_wakeup(uart);
+	return left;
+}
+
 void sc26c92_tx_interrupt(struct sc26c92_port *port, bool fifo_empty)
 {
 	unsigned int depth = port->chip->type->tx_fifo;
 
-	/* The poll timer alone would let many loads past a CTS that is off. */
-	if (unlikely(port->modem.polled & TIOCM_CTS) && uart_softcts_mode(&port->uart))
+	if (unlikely(must_poll_cts(port)))
 		sc26c92_modem_poll(port);
 
 	if (!fifo_empty) {
