@@ -8,6 +8,7 @@
 #include "hw/qdev-properties-system.h"
 #include "qapi/error.h"
 #include "qemu/error-report.h"
+#include "qemu/log.h"
 #include "system/cpu-timers.h"
 #include "system/qtest.h"
 #include "chip.h"
@@ -16,6 +17,7 @@
 #define MAX_REG_SHIFT 4
 #define MAX_ACCESS_NS 100000
 #define MAX_REPORTS 20
+#define RING_PAUSE_NS SCALE_MS
 #define IDLE_LEVELS (MAKE_64BIT_MASK(0, CHIP_PINS) & ~BIT(CHIP_PIN_RESET))
 #define INPUT_PINS (BIT(CHIP_PIN_RXD(0)) | BIT(CHIP_PIN_RXD(1)) | \
                     BIT(CHIP_PIN_RESET) | \
@@ -171,12 +173,22 @@ static void settle_inputs(void *opaque)
 
 static void drive(UartChip *chip, uint32_t *levels, unsigned pin, bool level)
 {
-    if (extract32(*levels, pin, 1) != level) {
-        *levels ^= BIT(pin);
-        if (!uart_event_pending(&chip->settle)) {
-            uart_event_set(&chip->settle, uart_sim_now());
-        }
+    int64_t delay = 0;
+
+    if (extract32(*levels, pin, 1) == level) {
+        return;
     }
+    *levels ^= BIT(pin);
+    if (uart_event_pending(&chip->settle)) {
+        return;
+    }
+    /* Wires have no delay, so a ring oscillator would stop time. */
+    if (uart_sim_is_racing()) {
+        qemu_log_mask(LOG_GUEST_ERROR, "%s: the wiring oscillates\n",
+                      object_get_typename(OBJECT(chip)));
+        delay = RING_PAUSE_NS;
+    }
+    uart_event_set(&chip->settle, uart_sim_now() + delay);
 }
 
 void uart_chip_set_input(UartChip *chip, unsigned pin, bool level)
@@ -498,6 +510,7 @@ const VMStateDescription vmstate_uart_chip = {
         VMSTATE_UINT32(levels, UartChip),
         VMSTATE_UINT32(from_outside, UartChip),
         VMSTATE_UINT32(from_host, UartChip),
+        VMSTATE_STRUCT(settle, UartChip, 1, vmstate_uart_event, UartEvent),
         VMSTATE_STRUCT_ARRAY(host, UartChip, UART_CHANNELS, 1,
                              vmstate_uart_host, UartHost),
         VMSTATE_UINT32(junk, UartChip),

@@ -140,6 +140,16 @@ void duart_check_mr0(DuartChannel *ch, uint8_t value)
     }
 }
 
+/* MR1 is written first, so only MR2 completes a setting. */
+void duart_check_mr2(DuartChannel *ch, uint8_t value)
+{
+    if (ch->duart->variant->exar && FIELD_EX8(value, MR2, TX_RTS) &&
+        FIELD_EX8(ch->mr[1], MR1, RX_RTS)) {
+        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+                        "both the receiver and the transmitter control RTS");
+    }
+}
+
 static void check_spacing(DuartChannel *ch, unsigned command)
 {
     const Duart *s = ch->duart;

@@ -41,6 +41,11 @@ bool duart_rx_interrupt(const DuartChannel *ch)
     unsigned level = FIELD_EX8(ch->mr[0], MR0, RXINT) * 2 +
                      FIELD_EX8(ch->mr[1], MR1, RXINT);
 
+    if (ch->rx.shifter.state == UART_RX_OFF && !is_stuck(ch) &&
+        ch->duart->variant->disabled_rx_is_quiet &&
+        !ch->duart->disabled_rx_interrupts) {
+        return false;
+    }
     return ch->rx.fill >= ch->duart->variant->rx_level[level] ||
            (ch->rx.timed_out && FIELD_EX8(ch->mr[0], MR0, WATCHDOG)) ||
            is_stuck(ch);
@@ -118,7 +123,7 @@ static void overwrite_waiting(void *opaque)
 {
     DuartChannel *ch = opaque;
 
-    if (ch->rx.has_waiting) {
+    if (ch->rx.has_waiting && duart_mode(ch) != MODE_REMOTE_LOOP) {
         ch->rx.has_waiting = false;
         ch->rx.overrun = true;
         uart_chip_overrun(&ch->duart->chip, ch->index);
@@ -195,8 +200,17 @@ static void break_ended(void *opaque)
 static void echo_bit(void *opaque)
 {
     DuartChannel *ch = opaque;
+    DuartRx *rx = &ch->rx;
 
-    ch->rx.echo_level = ch->rx.echo_next;
+    /* After a low stop bit, RxD is followed a bit at a time until it rises. */
+    if (!rx->echo_is_new) {
+        rx->echo_next = rx->shifter.level;
+    }
+    rx->echo_is_new = false;
+    rx->echo_level = rx->echo_next;
+    if (!rx->echo_level) {
+        uart_countdown_start(&rx->echo, rx->shifter.bit_edges);
+    }
     duart_tx_route(ch);
 }
 
@@ -206,11 +220,24 @@ static void sampled(void *opaque, bool level)
     DuartChannel *ch = opaque;
     DuartRx *rx = &ch->rx;
 
-    if (duart_is_echoing(ch)) {
-        rx->echo_level = rx->echo_next;
+    if (duart_is_echoing(ch) && rx->enabled) {
         rx->echo_next = level;
+        rx->echo_is_new = true;
         uart_countdown_start(&rx->echo, rx->shifter.bit_edges / 2);
     }
+}
+
+unsigned duart_rx_stop_echo_left(const DuartChannel *ch)
+{
+    const DuartRx *rx = &ch->rx;
+    const UartRx *shifter = &rx->shifter;
+    int64_t length = shifter->bit_edges * 3 / 2;
+    int64_t sampled_at = rx->sync_edge +
+                         (shifter->count + 1) * shifter->bit_edges;
+    int64_t gone = uart_clock_edge(rx->echo.tree, rx->echo.clock) - sampled_at;
+
+    return shifter->state == UART_RX_HUNT && rx->echo_next &&
+           gone >= 0 && gone < length ? length - gone : 0;
 }
 
 static int64_t shifter_deadline(void *opaque)

@@ -14,6 +14,7 @@ static const VMStateDescription vmstate_tx = {
         VMSTATE_UINT8(fill, DuartTx),
         VMSTATE_UINT8(state, DuartTx),
         VMSTATE_INT64(sync_edge, DuartTx),
+        VMSTATE_INT64(safe_ns, DuartTx),
         VMSTATE_BOOL(enabled, DuartTx),
         VMSTATE_BOOL(was_reset, DuartTx),
         VMSTATE_BOOL(was_empty, DuartTx),
@@ -45,6 +46,7 @@ static const VMStateDescription vmstate_rx = {
         VMSTATE_BOOL(timed_out, DuartRx),
         VMSTATE_BOOL(holds_off, DuartRx),
         VMSTATE_BOOL(echo_next, DuartRx),
+        VMSTATE_BOOL(echo_is_new, DuartRx),
         VMSTATE_BOOL(echo_level, DuartRx),
         VMSTATE_END_OF_LIST()
     }

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The DUART's transmitter */
 #include "qemu/osdep.h"
+#include "qemu/timer.h"
 #include "duart.h"
 #include "trace.h"
 
 /* After the next falling edge, so that a start bit is within 3/16 bit */
 #define SYNC_EDGES_16X 4
+
+/* A disable loses the load of an empty transmitter for 3/16 bit, or 1 at 1X. */
+#define RACE_CLOCKS_16X 3
 
 /* The sheets allow each edge of a break to lag by this many bits. */
 #define BREAK_LAG_BITS 2
@@ -246,6 +250,15 @@ static const UartTxOps shifter_ops = {
     .deadline = shifter_deadline,
 };
 
+static int64_t race_ns(const DuartTx *tx)
+{
+    const UartCountdown *cd = &tx->shifter.countdown;
+    double hz = uart_clock_hz(cd->tree, cd->clock);
+    unsigned clocks = tx->shifter.bit_edges == UART_16X ? RACE_CLOCKS_16X : 1;
+
+    return hz ? clocks * NANOSECONDS_PER_SECOND / hz : 0;
+}
+
 void duart_tx_load(DuartChannel *ch, uint8_t data)
 {
     DuartTx *tx = &ch->tx;
@@ -260,8 +273,12 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
         bool was_empty = is_empty(tx);
 
         tx->fifo[tx->fill++] = data | address_tag(ch);
+        uart_countdown_stop(&tx->turnaround);
         duart_tx_poke(ch);
-        tx->was_empty |= was_empty && tx->state == TX_SYNC;
+        if (was_empty && tx->state == TX_SYNC) {
+            tx->was_empty = true;
+            tx->safe_ns = uart_sim_now() + race_ns(tx);
+        }
     }
 }
 
@@ -272,6 +289,21 @@ void duart_tx_enable(DuartChannel *ch)
     duart_tx_poke(ch);
 }
 
+static bool disable_is_too_soon(const DuartTx *tx)
+{
+    return tx->was_empty ||
+           (tx->state == TX_START && uart_sim_now() < tx->safe_ns);
+}
+
+static void discard(DuartTx *tx)
+{
+    tx->state = TX_IDLE;
+    tx->fill = 0;
+    tx->was_empty = false;
+    tx->safe_ns = 0;
+    uart_tx_abort(&tx->shifter);
+}
+
 void duart_tx_disable(DuartChannel *ch)
 {
     DuartTx *tx = &ch->tx;
@@ -280,11 +312,11 @@ void duart_tx_disable(DuartChannel *ch)
         return;
     }
     tx->enabled = false;
-    if (tx->was_empty && !ch->duart->variant->exar) {
+    if (disable_is_too_soon(tx) && !ch->duart->variant->exar) {
         duart_violation(ch, VIOLATION_TX_DISABLE_RACE,
-                        "disabled before the first start bit: %u byte(s) lost",
+                        "disabled too soon after a load: %u byte(s) lost",
                         tx->fill);
-        tx->fill = 0;
+        discard(tx);
     } else if (is_empty(tx) && ch->duart->late_disable_negates_rts) {
         start_turnaround(ch);
     }
@@ -294,12 +326,10 @@ void duart_tx_reset(DuartChannel *ch)
 {
     DuartTx *tx = &ch->tx;
 
-    tx->state = TX_IDLE;
-    tx->fill = 0;
-    tx->enabled = tx->was_empty = tx->wants_break = false;
+    tx->enabled = tx->wants_break = false;
     tx->was_reset = true;
     uart_countdown_stop(&tx->turnaround);
-    uart_tx_abort(&tx->shifter);
+    discard(tx);
 }
 
 void duart_tx_set_break(DuartChannel *ch, bool on)
@@ -322,11 +352,10 @@ void duart_tx_set_break(DuartChannel *ch, bool on)
 void duart_tx_finish_echo(DuartChannel *ch)
 {
     DuartTx *tx = &ch->tx;
+    unsigned edges = duart_rx_stop_echo_left(ch);
 
-    if (tx->enabled && tx->state == TX_IDLE && ch->rx.echo.armed &&
-        ch->rx.echo_next && ch->rx.shifter.state == UART_RX_HUNT) {
-        hold(tx, TX_MARK, true,
-             uart_countdown_left(&ch->rx.echo) + tx->shifter.bit_edges);
+    if (tx->enabled && tx->state == TX_IDLE && edges) {
+        hold(tx, TX_MARK, true, edges);
     }
 }
 

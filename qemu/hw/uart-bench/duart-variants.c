@@ -29,6 +29,7 @@ static const DuartVariant variants[] = {
         .has_extended_2 = true,
         .spaces_commands = true,
         .shares_timeout = true,
+        .disabled_rx_is_quiet = true,
     }, {
         .name = "sc68c92",
         .description = "Philips SC68C92 DUART",

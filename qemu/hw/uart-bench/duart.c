@@ -76,6 +76,8 @@ static void write_mr(DuartChannel *ch, uint8_t value)
     if (n == 0) {
         duart_check_mr0(ch, value);
         value &= ~unused_mr0_bits(ch);
+    } else if (n == 2) {
+        duart_check_mr2(ch, value);
     }
     ch->mr[n] = value;
     if (was_echoing && duart_mode(ch) == MODE_NORMAL) {
@@ -489,6 +491,8 @@ static const Property duart_properties[] = {
     DEFINE_PROP_BOOL("late-disable-negates-rts", Duart,
                      late_disable_negates_rts, false),
     DEFINE_PROP_BOOL("disable-keeps-waiting", Duart, disable_keeps_waiting,
+                     false),
+    DEFINE_PROP_BOOL("disabled-rx-interrupts", Duart, disabled_rx_interrupts,
                      false),
     DEFINE_PROP_BOOL("turnaround-drains", Duart, turnaround_drains, true),
     DEFINE_PROP_BOOL("regular-rates", Duart, regular_rates, false),

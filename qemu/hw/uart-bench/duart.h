@@ -124,6 +124,7 @@ typedef struct DuartVariant {
     bool spaces_commands;
     bool spaces_cr_writes;
     bool shares_timeout;
+    bool disabled_rx_is_quiet;
     bool needs_clock_for_dtack;
     bool timer_always_runs;
     bool empty_read_skews;
@@ -149,6 +150,7 @@ typedef struct DuartTx {
     uint8_t fill;
     uint8_t state;
     int64_t sync_edge;      /* where the 1X clock last fell */
+    int64_t safe_ns;        /* until when a disable loses what was loaded */
     bool enabled;
     bool was_reset;         /* and not enabled since */
     bool was_empty;         /* when the character in TX_SYNC was loaded */
@@ -175,6 +177,7 @@ typedef struct DuartRx {
     bool timed_out;
     bool holds_off;         /* RTS is negated, if MR1[7] allows */
     bool echo_next;
+    bool echo_is_new;       /* echo_next has not been sent yet */
     bool echo_level;
 } DuartRx;
 
@@ -235,6 +238,7 @@ struct Duart {
     bool short_break_end;
     bool late_disable_negates_rts;
     bool disable_keeps_waiting;
+    bool disabled_rx_interrupts;
     bool turnaround_drains;
     bool regular_rates;
     bool auto_dtack;
@@ -300,6 +304,7 @@ void duart_note_settings(const Duart *s, DuartSettings *settings);
 void duart_check_settings(Duart *s, const DuartSettings *before);
 bool duart_check_command(DuartChannel *ch, uint8_t value);
 void duart_check_mr0(DuartChannel *ch, uint8_t value);
+void duart_check_mr2(DuartChannel *ch, uint8_t value);
 
 /* duart-tx.c */
 void duart_tx_init(DuartChannel *ch);
@@ -325,6 +330,8 @@ void duart_rx_reset_errors(DuartChannel *ch);
 uint8_t duart_rx_read(DuartChannel *ch);
 uint8_t duart_rx_status(const DuartChannel *ch);
 bool duart_rx_interrupt(const DuartChannel *ch);
+/* Edges until the echo of the stop bit just sampled ends; 0 if there is none */
+unsigned duart_rx_stop_echo_left(const DuartChannel *ch);
 
 /* duart-ct.c */
 void duart_ct_init(Duart *s);

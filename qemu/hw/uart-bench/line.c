@@ -170,12 +170,16 @@ static void rx_watch_start(UartRx *rx, unsigned to_middle)
     uart_countdown_start(&rx->countdown, edges);
 }
 
-static void rx_begin(UartRx *rx, unsigned to_first_sample)
+/* Either way the middle of each bit falls on a rising edge. */
+static void rx_begin(UartRx *rx)
 {
+    UartCountdown *cd = &rx->countdown;
+
     rx->state = UART_RX_START;
     rx->start_ns = uart_sim_now();
-    rx_watch_start(rx, to_first_sample +
-                       (rx->bit_edges == UART_16X ? START_EDGES : 0));
+    rx_watch_start(rx, rx->bit_edges == UART_16X
+                       ? uart_countdown_edges_to(cd, false) + START_EDGES
+                       : uart_countdown_edges_to(cd, true));
 }
 
 static void rx_check_start(UartRx *rx)
@@ -231,11 +235,10 @@ static void rx_step(void *opaque)
         rx_take_bit(rx);
         break;
     case UART_RX_NO_STOP:
-        rx_begin(rx, uart_countdown_edges_to(&rx->countdown, true));
+        rx_begin(rx);
         break;
     case UART_RX_BREAK:
         rx->state = UART_RX_HUNT;
-        rx_sample(rx);
         rx_notify(rx, rx->ops->break_end);
         break;
     }
@@ -253,9 +256,7 @@ void uart_rx_input(UartRx *rx, bool level)
     switch (rx->state) {
     case UART_RX_HUNT:
         if (!level) {
-            rx_begin(rx, uart_countdown_edges_to(cd, true));
-        } else {
-            rx_sample(rx);
+            rx_begin(rx);
         }
         break;
     case UART_RX_START:
@@ -266,7 +267,6 @@ void uart_rx_input(UartRx *rx, bool level)
     case UART_RX_NO_STOP:
         rx->state = UART_RX_HUNT;
         uart_countdown_stop(cd);
-        rx_sample(rx);
         break;
     case UART_RX_BREAK:
         if (level) {

@@ -4,15 +4,24 @@
 #include "qemu/timer.h"
 #include "sim.h"
 
+/* Far more than can happen at once without feedback */
+#define RACING_EVENTS 256
+
 /* One queue for all devices, because wires join them. The BQL guards it. */
 static QTAILQ_HEAD(, UartEvent) queue = QTAILQ_HEAD_INITIALIZER(queue);
 static QEMUTimer *timer;
 static unsigned depth;
 static int64_t now;
+static unsigned events_this_instant;
 
 int64_t uart_sim_now(void)
 {
     return now;
+}
+
+bool uart_sim_is_racing(void)
+{
+    return events_this_instant > RACING_EVENTS;
 }
 
 static void run_until(int64_t end)
@@ -20,11 +29,13 @@ static void run_until(int64_t end)
     UartEvent *ev;
 
     while ((ev = QTAILQ_FIRST(&queue)) && ev->time <= end) {
+        events_this_instant = ev->time == now ? events_this_instant + 1 : 0;
         now = ev->time;
         uart_event_set(ev, UART_NEVER);
         ev->run(ev->opaque);
     }
     now = end;
+    events_this_instant = 0;
 }
 
 static void arm_timer(void)

@@ -42,5 +42,7 @@ static inline bool uart_event_pending(const UartEvent *ev)
 void uart_sim_enter(void);
 void uart_sim_leave(void);
 int64_t uart_sim_now(void);
+/* Whether events keep causing each other while no time passes */
+bool uart_sim_is_racing(void);
 
 #endif
