@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Runs the model's qtests, plainly and under the sanitizers. No guest boots."""
+
+import fnmatch
+import json
+import re
+import subprocess
+
+import pytest
+
+from vm import host, qemu
+
+SOURCES = qemu.OURS / "tests/qtest/uart-bench"
+QTEST = "tests/qtest/uart-bench/uart-bench-test"
+MODEL = "hw/uart-bench/"
+MIN_COVERAGE = 95
+
+CHECKED = qemu.Qemu("checked", ("--enable-asan", "--enable-ubsan", "--enable-gcov",
+                                "-Doptimization=0"))
+# QEMU frees little at exit.
+SANITIZERS = {"ASAN_OPTIONS": "detect_leaks=0:abort_on_error=1",
+              "UBSAN_OPTIONS": "halt_on_error=1:abort_on_error=1:print_stacktrace=1"}
+
+CASES = [f"{path.stem.removeprefix('test-')}/{name}"
+         for path in sorted(SOURCES.glob("test-*.c"))
+         for name in re.findall(r"^[A-Z]+_TEST\((\w+)", path.read_text(), re.MULTILINE)]
+
+
+@pytest.fixture(scope="module")
+def programs():
+    return qemu.Qemu().build(), qemu.Qemu().build(QTEST)
+
+
+def run_qtest(emulator, qtest, case, *arguments, timeout=120, **env):
+    path = f"/aarch64/uart-bench/{case}"
+    done = subprocess.run([qtest, "--tap", "-p", path, *arguments], timeout=timeout, text=True,
+                          env={**host.environment(), "QTEST_QEMU_BINARY": str(emulator), **env},
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert done.returncode == 0 and f"\nok 1 {path}\n" in done.stdout, done.stdout[-6000:]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_qtest(programs, case):
+    run_qtest(*programs, case)
+
+
+def test_the_manual_names_tests_that_exist():
+    manual = (host.ROOT / "Documentation/model.rst").read_text()
+    topics = "|".join({case.split("/")[0] for case in CASES})
+    named = re.findall(rf"``((?:{topics})/[\w*]+)``", manual)
+    assert named
+    assert [name for name in named if not fnmatch.filter(CASES, name)] == []
+
+
+def line_counts(build):
+    """Return how often each line of the model's C files ran."""
+    counts = {}
+    for notes in build.glob("**/hw_uart-bench_*.gcno"):
+        report = json.loads(host.run("gcov", "--json-format", "--stdout", notes, cwd=build))
+        for file in report["files"]:
+            if MODEL in file["file"] and file["file"].endswith(".c"):
+                for line in file["lines"]:
+                    counts[file["file"].partition(MODEL)[2], line["line_number"]] = line["count"]
+    return counts
+
+
+@pytest.mark.slow
+def test_sanitizers_find_nothing_and_the_model_is_covered(programs):
+    with CHECKED.tree(qemu.PROGRAM) as build:
+        for data in build.glob("**/*.gcda"):
+            data.unlink()
+        for case in CASES:
+            run_qtest(build / qemu.PROGRAM, programs[1], case, "-m", "slow", timeout=1200,
+                      **SANITIZERS)
+        counts = line_counts(build)
+    missed = sorted(place for place, count in counts.items() if not count)
+    percent = 100 - 100 * len(missed) / len(counts)
+    print(f"{percent:.1f} % of {len(counts)} lines ran; not:",
+          *(f"{name}:{line}" for name, line in missed))
+    assert percent >= MIN_COVERAGE
