@@ -31,6 +31,12 @@ static void enter(struct sc26c92_port *port, enum sc26c92_rs485_state state, u64
 	hrtimer_start(&rs485->timer, rs485->due, HRTIMER_MODE_ABS);
 }
 
+/* A transmitter that takes longer than this for @chars is stuck. */
+static u64 patience_ns(const struct sc26c92_port *port, unsigned int chars)
+{
+	return 3 * chars * sc26c92_char_ns(port, port->tx_bit_ns) + GIVE_UP_NS;
+}
+
 static void drive(struct sc26c92_port *port, bool sending)
 {
 	u32 level = sending ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND;
@@ -43,7 +49,7 @@ bool sc26c92_rs485_listens(const struct sc26c92_port *port)
 {
 	const struct sc26c92_rs485 *rs485 = &port->rs485;
 
-	return !rs485->muted && (rs485->selected || !(rs485->config.flags & SER_RS485_ADDR_RECV));
+	return rs485->selected || !(rs485->config.flags & SER_RS485_ADDR_RECV);
 }
 
 static void update_receiver(struct sc26c92_port *port)
@@ -73,16 +79,19 @@ bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr)
 	return false;
 }
 
+/*
+ * The receiver stays enabled, and the echo is dropped. The chip may free the
+ * bus before our timer runs, and a disabled receiver would miss a prompt reply.
+ */
 static void mute(struct sc26c92_port *port, bool muted)
 {
 	if (port->rs485.muted == muted)
 		return;
 
 	/* What came before is the peer's; what came during is our own echo. */
-	if (port->running && (muted || sc26c92_multidrop(port)))
+	if (port->running)
 		sc26c92_rx_drain(port);
 	port->rs485.muted = muted;
-	update_receiver(port);
 }
 
 /* Takes the bus at once. The caller sees to the delay before sending. */
@@ -91,6 +100,13 @@ void sc26c92_rs485_seize(struct sc26c92_port *port)
 	mute(port, !(port->rs485.config.flags & SER_RS485_RX_DURING_TX));
 	drive(port, true);
 	port->rs485.state = SC26C92_RS485_SENDING;
+}
+
+/* The interrupt ends this state. The timer only looks for a clock that has stopped. */
+static void keep_sending(struct sc26c92_port *port)
+{
+	port->rs485.nr_loaded = port->tx.nr_loaded;
+	enter(port, SC26C92_RS485_SENDING, patience_ns(port, port->chip->type->tx_fifo + 1));
 }
 
 static void end_address(struct sc26c92_port *port)
@@ -131,14 +147,17 @@ bool sc26c92_rs485_start(struct sc26c92_port *port)
 		return false;
 	}
 	sc26c92_rs485_seize(port);
+	keep_sending(port);
 	return true;
 }
 
-/* Cuts @room down to the bytes that come before the next address. */
+/* Cuts @room down to the bytes that may go now: none on a free bus, none past an address. */
 unsigned int sc26c92_rs485_room(struct sc26c92_port *port, unsigned int room)
 {
 	struct sc26c92_address next;
 
+	if (sc26c92_rs485_on(port) && port->rs485.state == SC26C92_RS485_IDLE)
+		return 0;
 	if (likely(!kfifo_peek(&port->rs485.addresses, &next)))
 		return room;
 	return min(room, next.position - port->tx.position);
@@ -158,13 +177,14 @@ bool sc26c92_rs485_chip_can_release(const struct sc26c92_port *port)
 /* The line falls quiet within a character from now. */
 void sc26c92_rs485_await_end(struct sc26c92_port *port)
 {
-	u64 char_ns = sc26c92_char_ns(port, port->tx_bit_ns);
-
-	port->rs485.give_up = ktime_add_ns(ktime_get(), 3 * char_ns + GIVE_UP_NS);
-	enter(port, SC26C92_RS485_DRAINING, char_ns);
+	port->rs485.give_up = ktime_add_ns(ktime_get(), patience_ns(port, 1));
+	enter(port, SC26C92_RS485_DRAINING, sc26c92_char_ns(port, port->tx_bit_ns));
 }
 
-/* The tag is a mode bit, not part of the FIFO, so an address travels alone. */
+/*
+ * The tag is a mode bit, not part of the FIFO, so an address travels alone.
+ * The interrupt stays off, or it would load data behind the address.
+ */
 static void send_address(struct sc26c92_port *port)
 {
 	struct sc26c92_address next;
@@ -176,8 +196,7 @@ static void send_address(struct sc26c92_port *port)
 	sc26c92_tx_load(port, next.address);
 	port->tx.loaded = true;
 	port->rs485.address_loaded = true;
-	port->rs485.state = SC26C92_RS485_SENDING;
-	sc26c92_tx_irq(port, true);
+	sc26c92_rs485_await_end(port);
 }
 
 /* The last stop bit has ended. */
@@ -209,6 +228,12 @@ void sc26c92_rs485_fifo_empty(struct sc26c92_port *port)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
 
+	/* The console has freed the bus, and left the tty's data to us. */
+	if (rs485->state == SC26C92_RS485_IDLE) {
+		sc26c92_tx_start(port);
+		return;
+	}
+
 	if (sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT) {
 		line_quiet(port);
 		return;
@@ -227,19 +252,34 @@ void sc26c92_rs485_fifo_empty(struct sc26c92_port *port)
 	sc26c92_rs485_await_end(port);
 }
 
+/* One station must not jam the bus, nor send its stale bytes later. */
+static void abandon(struct sc26c92_port *port)
+{
+	sc26c92_warn_later(port, SC26C92_WARN_BUS_STUCK);
+	sc26c92_port_command(port, CR_RESET_TX);
+	sc26c92_port_command(port, CR_TX_ENABLE);
+	sc26c92_rs485_release(port);
+}
+
+static void check_progress(struct sc26c92_port *port)
+{
+	if (port->rs485.nr_loaded != port->tx.nr_loaded || sc26c92_tx_empty(port))
+		keep_sending(port);
+	else
+		abandon(port);
+}
+
 static void check_line(struct sc26c92_port *port)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
 
 	/* A disabled transmitter has no TxEMT, but its character time is over. */
-	if (rs485->chip_releases || sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT) {
+	if (rs485->chip_releases || sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT)
 		line_quiet(port);
-	} else if (ktime_before(ktime_get(), rs485->give_up)) {
+	else if (ktime_before(ktime_get(), rs485->give_up))
 		enter(port, SC26C92_RS485_DRAINING, max_t(u32, port->tx_bit_ns, MIN_CHECK_NS));
-	} else {
-		sc26c92_warn_later(port, SC26C92_WARN_BUS_STUCK);
-		sc26c92_rs485_release(port);
-	}
+	else
+		abandon(port);
 }
 
 static enum hrtimer_restart turnaround(struct hrtimer *timer)
@@ -258,6 +298,9 @@ static enum hrtimer_restart turnaround(struct hrtimer *timer)
 		rs485->state = SC26C92_RS485_SENDING;
 		line_quiet(port);
 		break;
+	case SC26C92_RS485_SENDING:
+		check_progress(port);
+		break;
 	case SC26C92_RS485_DRAINING:
 		check_line(port);
 		break;
@@ -266,7 +309,6 @@ static enum hrtimer_restart turnaround(struct hrtimer *timer)
 		sc26c92_tx_start(port);
 		break;
 	case SC26C92_RS485_IDLE:
-	case SC26C92_RS485_SENDING:
 		break;
 	}
 	return HRTIMER_NORESTART;
@@ -302,14 +344,19 @@ static void switch_config(struct sc26c92_port *port, const struct serial_rs485 *
 		rs485->selected = false;
 
 	rs485->config = *config;
-	if (port->running)
+	if (port->running) {
 		sc26c92_update_modes(port);
+		/* CTS may have passed from the chip to the core, or back. */
+		port->uart.hw_stopped = uart_softcts_mode(&port->uart) &&
+					!(sc26c92_modem_input(port) & TIOCM_CTS);
+	}
 	update_receiver(port);
 
 	if (!sc26c92_rs485_on(port)) {
 		sc26c92_modem_output(port);
 	} else if (!was_on && !sc26c92_tx_empty(port)) {
 		sc26c92_rs485_seize(port);
+		keep_sending(port);
 		sc26c92_tx_irq(port, true);
 	} else if (!was_on) {
 		sc26c92_rs485_release(port);
