@@ -3,7 +3,6 @@
 #include <linux/console.h>
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
-#include <linux/iopoll.h>
 #include <linux/pm.h>
 #include <linux/regulator/consumer.h>
 
@@ -16,14 +15,65 @@ static bool stays_awake(struct sc26c92_port *port)
 	       (port->users & SC26C92_USER_CONSOLE && !console_suspend_enabled);
 }
 
+static int forbid_wakeup(struct device *dev, void *port)
+{
+	if (device_may_wakeup(dev)) {
+		sc26c92_warn(port, "cannot wake the system without an interrupt\n");
+		device_wakeup_disable(dev);
+	}
+	return device_for_each_child(dev, port, forbid_wakeup);
+}
+
+/* Takes the bytes that CTS holds out of a FIFO that may lose its power. */
+static void park(struct sc26c92_port *port)
+{
+	guard(uart_port_lock_irqsave)(&port->uart);
+	if (sc26c92_tx_empty(port) || !sc26c92_tx_blocked(port))
+		return;
+
+	port->nr_parked = sc26c92_tx_take_back(port, port->parked);
+	sc26c92_port_command(port, CR_RESET_TX);
+	sc26c92_port_command(port, CR_TX_ENABLE);
+}
+
+static void unpark(struct sc26c92_port *port)
+{
+	unsigned int loaded = 0;
+
+	scoped_guard(uart_port_lock_irqsave, &port->uart) {
+		/* Only the console can have taken their room. */
+		while (loaded < port->nr_parked && sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
+			sc26c92_tx_load(port, port->parked[loaded++]);
+		port->tx.loaded = true;
+		sc26c92_tx_hold(port, SC26C92_HOLD_SLEEP, false);
+	}
+	if (loaded < port->nr_parked)
+		sc26c92_warn(port, "CTS is still off; what the transmitter held is lost\n");
+	port->nr_parked = 0;
+}
+
+/* A station that has not listened cannot know who is addressed now. */
+static void deselect(struct sc26c92_port *port)
+{
+	guard(uart_port_lock_irqsave)(&port->uart);
+	port->rs485.selected = false;
+}
+
 static void suspend_port(struct sc26c92_port *port)
 {
+	/* The core offers wake-up on every tty, and would crash on interrupt 0. */
+	if (!port->chip->irq)
+		device_for_each_child(port->uart.dev, port, forbid_wakeup);
+
 	/* The core waits only 30 ms, and then forgets the rate. */
 	if (port->users & SC26C92_USER_TTY) {
 		sc26c92_port_get(port, SC26C92_USER_SLEEP);
 		sc26c92_port_quiesce(port, SC26C92_HOLD_SLEEP);
+		park(port);
 	}
 	uart_suspend_port(&sc26c92_uart_driver, &port->uart);
+	if (!stays_awake(port))
+		deselect(port);
 }
 
 static void switch_off(struct sc26c92_chip *chip)
@@ -62,33 +112,22 @@ static int sc26c92_suspend(struct device *dev)
 	guard(mutex)(&chip->mutex);
 	if (!needed)
 		switch_off(chip);
-
-	sc26c92_for_each_port(chip) {
-		guard(uart_port_lock_irqsave)(&port->uart);
-		port->ready_at_suspend = port->running &&
-					 sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY;
-	}
 	return 0;
 }
 
-/* A reset disables the transmitters. With none running there is nothing to spare. */
+/*
+ * A reset disables the transmitters, and ours have room: suspend emptied them,
+ * and the console waits for its text. With none running there is nothing to spare.
+ */
 static bool needs_init(struct sc26c92_chip *chip)
 {
 	bool running = false;
 
 	sc26c92_for_each_port(chip) {
-		u64 wait_us;
-		u8 sr;
-
-		running |= port->running;
-		if (!port->ready_at_suspend)
-			continue;
-
-		/* The console may have filled the FIFO just now. */
-		wait_us = div_u64(2 * sc26c92_char_ns(port, port->tx_bit_ns), NSEC_PER_USEC) + 100;
-		if (read_poll_timeout(sc26c92_port_read, sr, sr & SR_TXRDY, 100, wait_us, false,
-				      port, SC26C92_SR))
+		guard(uart_port_lock_irqsave)(&port->uart);
+		if (port->running && !(sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY))
 			return true;
+		running |= port->running;
 	}
 	return !running;
 }
@@ -111,8 +150,9 @@ static int switch_on(struct sc26c92_chip *chip)
 		return 0;
 
 	sc26c92_for_each_port(chip) {
-		guard(uart_port_lock_irqsave)(&port->uart);
-		WRITE_ONCE(port->running, false);
+		scoped_guard(uart_port_lock_irqsave, &port->uart)
+			WRITE_ONCE(port->running, false);
+		deselect(port);
 	}
 	sc26c92_oscillator(chip, true);
 	sc26c92_chip_init(chip);
@@ -138,9 +178,7 @@ static int sc26c92_resume(struct device *dev)
 	sc26c92_for_each_port(chip) {
 		uart_resume_port(&sc26c92_uart_driver, &port->uart);
 		sc26c92_port_put(port, SC26C92_USER_SLEEP);
-
-		guard(uart_port_lock_irqsave)(&port->uart);
-		sc26c92_tx_hold(port, SC26C92_HOLD_SLEEP, false);
+		unpark(port);
 	}
 	return 0;
 }
