@@ -9,6 +9,7 @@
 #define DEFAULT_BAUD	9600
 /* A peer may hold CTS off for a moment without costing a message. */
 #define CTS_GRACE_US	100000
+#define MAX_STEP_US	100
 
 /*
  * Waits for a bit in SR. After one wait in vain it only looks, until the
@@ -18,14 +19,17 @@
 static bool wait_for(struct sc26c92_port *port, u8 bit)
 {
 	u64 fifo_ns = (port->chip->type->tx_fifo + 2) * sc26c92_char_ns(port, port->tx_bit_ns);
-	u64 left_us = port->console_stalled ? 0 : div_u64(fifo_ns, NSEC_PER_USEC) + CTS_GRACE_US;
+	s64 left_us = port->console_stalled ? 0 : div_u64(fifo_ns, NSEC_PER_USEC) + CTS_GRACE_US;
+	/* Half a bit keeps the line busy, and the reads' own time small beside the count. */
+	u32 step_us = clamp_t(u32, port->tx_bit_ns / (2 * NSEC_PER_USEC), 1, MAX_STEP_US);
 
 	while (!(sc26c92_port_read(port, SC26C92_SR) & bit)) {
-		if (!left_us--) {
+		if (left_us <= 0) {
 			port->console_stalled = true;
 			return false;
 		}
-		udelay(1);
+		udelay(step_us);
+		left_us -= step_us;
 	}
 	if (bit == SR_TXEMT)
 		port->console_stalled = false;
@@ -44,47 +48,52 @@ static void put_char(struct uart_port *uart, unsigned char ch)
 	port->tx.loaded = true;
 }
 
-/* Takes the RS-485 bus if need be. Returns the state to go back to. */
-static enum sc26c92_rs485_state begin_output(struct sc26c92_port *port)
+static void begin_output(struct sc26c92_port *port)
 {
 	enum sc26c92_rs485_state was = port->rs485.state;
 
-	if (!sc26c92_rs485_on(port) || was == SC26C92_RS485_SENDING)
-		return was;
+	if (!sc26c92_rs485_on(port))
+		return;
 
 	sc26c92_rs485_seize(port);
 	if (was == SC26C92_RS485_IDLE || was == SC26C92_RS485_BEFORE)
 		mdelay(port->rs485.config.delay_rts_before_send);
-	return was;
 }
 
-/* No timer is started, since printk may have been called under a timer's lock. */
-static void end_output(struct sc26c92_port *port, enum sc26c92_rs485_state was)
+/*
+ * Always frees the RS-485 bus, as after a panic nothing else would. The tty's
+ * data goes on from the interrupt: printk may be under a timer's lock, and so
+ * must not start one.
+ */
+static void end_output(struct sc26c92_port *port)
 {
+	struct uart_port *uart = &port->uart;
+	bool frees_bus = sc26c92_rs485_on(port) && !(port->tx.holds & SC26C92_HOLD_BREAK);
+
+	/* The interrupt would load this one even on a free bus. */
+	if (frees_bus && uart->x_char) {
+		put_char(uart, uart->x_char);
+		uart->x_char = 0;
+	}
 	wait_for(port, SR_TXEMT);
-	if (!sc26c92_rs485_on(port))
+	if (!frees_bus)
 		return;
 
-	if (was == SC26C92_RS485_IDLE || was == SC26C92_RS485_AFTER)
-		mdelay(port->rs485.config.delay_rts_after_send);
-	if (was == SC26C92_RS485_IDLE)
-		sc26c92_rs485_release(port);
-	else
-		port->rs485.state = was;
+	mdelay(port->rs485.config.delay_rts_after_send);
+	sc26c92_rs485_release(port);
+	sc26c92_tx_irq(port, sc26c92_tx_pending(port));
 }
 
 static void write_message(struct sc26c92_port *port, const char *text, unsigned int length)
 {
-	enum sc26c92_rs485_state was;
-
 	if (!port->running) {
 		port->console_dropped += length;
 		return;
 	}
 
-	was = begin_output(port);
+	begin_output(port);
 	uart_console_write(&port->uart, text, length, put_char);
-	end_output(port, was);
+	end_output(port);
 }
 
 static void sc26c92_console_write(struct console *console, const char *text, unsigned int length)
@@ -151,11 +160,30 @@ int sc26c92_poll_init(struct uart_port *uart)
 	return 0;
 }
 
-/* kgdb has stopped every other CPU, so these two take no lock. */
+/*
+ * The core does not call poll_init() for a port that is open, so a later close
+ * stops the channel under kgdb. Its rate and format are still in the chip.
+ */
+static void revive(struct sc26c92_port *port)
+{
+	struct sc26c92_chip *chip = port->chip;
+
+	if (port->running || sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
+		return;
+
+	if (chip->type->has_power_down && !chip->power_users) {
+		sc26c92_command(chip, 0, CR_POWER_UP);
+		mdelay(SC26C92_OSCILLATOR_START_US / USEC_PER_MSEC);
+	}
+	sc26c92_port_command(port, CR_TX_ENABLE | CR_RX_ENABLE);
+}
+
+/* kgdb has stopped every other CPU, so these two do not take the port's lock. */
 int sc26c92_poll_get_char(struct uart_port *uart)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 
+	revive(port);
 	if (!(sc26c92_port_read(port, SC26C92_SR) & SR_RXRDY))
 		return NO_POLL_CHAR;
 	return sc26c92_port_read(port, SC26C92_RXFIFO);
@@ -164,9 +192,10 @@ int sc26c92_poll_get_char(struct uart_port *uart)
 void sc26c92_poll_put_char(struct uart_port *uart, unsigned char ch)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
-	enum sc26c92_rs485_state was = begin_output(port);
 
+	revive(port);
+	begin_output(port);
 	put_char(uart, ch);
-	end_output(port, was);
+	end_output(port);
 }
 #endif

@@ -2,6 +2,7 @@
 /* earlycon=sc26c92,mmio,ADDRESS, where the address is a channel's MR */
 #include <linux/console.h>
 #include <linux/io.h>
+#include <linux/kfifo.h>
 #include <linux/serial_core.h>
 
 #include "sc26c92_regs.h"
@@ -14,6 +15,8 @@
 #define CSR_9600	0xbb
 
 static bool stalled;
+/* The driver's probe stops the channel, and printk will not repeat what it gave us meanwhile. */
+static DEFINE_KFIFO(backlog, u8, 1024);
 
 static u8 early_read(struct uart_port *uart, unsigned int reg)
 {
@@ -65,7 +68,8 @@ static bool ready(struct uart_port *uart)
 
 static void early_put_char(struct uart_port *uart, unsigned char ch)
 {
-	if (ready(uart))
+	kfifo_put(&backlog, ch);
+	while (!kfifo_is_empty(&backlog) && ready(uart) && kfifo_get(&backlog, &ch))
 		early_write(uart, SC26C92_TXFIFO, ch);
 }
 

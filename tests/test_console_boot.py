@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The console at both ends of the kernel's life: boot, panic and power-off."""
+
+import re
+
+import pytest
+
+from vm import vcd
+
+# The console waits by spinning, which costs the host less in a slow guest.
+SLOW = ("--icount", "5", "--wiring", "none")
+LINE = "0123456789" * 20
+
+
+@pytest.fixture
+def trace(tmp_path):
+    return tmp_path / "pins.vcd"
+
+
+def messages(text):
+    return re.findall(r"^\[ *[\d.]+\] (.*?)\r?$", text, re.MULTILINE)
+
+
+def test_stdout_path_names_the_console(vm, trace):
+    run = vm.run(f"echo '<2>{LINE}' >/dev/kmsg; cat /proc/consoles; echo tty >/dev/console",
+                 "--board", "console", "--append", "quiet", "--vcd", trace, *SLOW)
+    assert re.search(r"^ttySC1 .*C", run.stdout, re.MULTILINE)
+    assert f"{LINE}\r\ntty\r\n" in vcd.read(trace)["txb"].text(38400)
+
+
+def test_the_last_words_before_power_off_appear(vm, trace):
+    """Linux commit 079a036f4283"""
+    vm.run(f"echo '<0>{LINE}' >/dev/kmsg", "--append", "console=ttySC0,1200 loglevel=1",
+           "--vcd", trace, *SLOW, "--icount", "6")
+    text = vcd.read(trace)["txa"].text(1200)
+    assert messages(text) == [LINE, "reboot: Power down"]
+    assert text.endswith("\r\n")
+
+
+def panic(vm, trace, script, *options):
+    run = vm.attempt(f"{script}\necho c >/proc/sysrq-trigger", "--vcd", trace, "--timeout", 100,
+                     "--expect-warning", "sysrq triggered crash", *SLOW, *options)
+    # The guest got as far as its reboot, and broke no rule on the way.
+    assert "the guest stopped before the command ended" in run.stderr, run.describe()
+    assert run.stats["violations"] == 0
+    return vcd.read(trace)
+
+
+def test_a_panic_appears_in_mid_frame_and_frees_the_rs485_bus(vm, trace):
+    pins = panic(vm, trace, "head -c 4000 /dev/zero | tr '\\0' '~' >/dev/ttySC0 & sleep 0.5",
+                 "--board", "rs485", "--append", "console=ttySC0,38400 quiet")
+    text = pins["txa"].text(38400)
+    assert 0 < text.count("~") < 4000
+    assert "Kernel panic - not syncing: sysrq triggered crash\r\n" in text
+    assert text.endswith("\r\n")
+    assert not any(pins["op0"].at(time) for time in pins["txa"].edges(0))
+    assert pins["op0"].levels[-1] == 1
+
+
+def test_a_panic_reboots_with_cts_stuck_off(vm, trace):
+    pins = panic(vm, trace, "grep ttySC1 /proc/consoles",
+                 "--append", "console=ttySC1,38400n8r quiet")
+    assert pins["txb"].text(38400) == ""
+
+
+@pytest.mark.parametrize("address, port, pin", [
+    pytest.param(0x0c000000, 0, "txa", id="A", marks=pytest.mark.slow),
+    pytest.param(0x0c000008, 1, "txb", id="B"),
+])
+def test_earlycon_hands_over_to_the_built_in_console_without_a_gap(vm, trace, address, port, pin):
+    run = vm.run("dmesg; test ! -e /sys/module/sc26c92/initstate", "--built-in", "--vcd", trace,
+                 "--append", f"earlycon=sc26c92,mmio,{address:#x} console=ttySC{port},9600",
+                 *SLOW, "--icount", "6")
+    logged, shown = messages(run.stdout), messages(vcd.read(trace)[pin].text(9600))
+    assert shown[0] == logged[0]
+    # The console's level keeps debug messages back, and none of these is one.
+    wanted = [line for line in logged if re.search("Linux version|ttySC|console|Run /init", line)]
+    assert [line for line in wanted if line not in shown] == []
+    assert sum("Linux version" in line for line in shown) == 1
