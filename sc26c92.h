@@ -4,10 +4,11 @@
  *
  * Locks, outermost first:
  *
- * chip->mutex	 who uses the chip and at which rates: power and the plan
- * uart.lock	 one port's state. Nothing holds both ports' locks at once.
- * chip->lock	 the shadows, the MR pointers and the command registers. It is
- *		 raw because GPIO and irq_chip calls take it.
+ * port->settings  one change of a port's settings at a time, with its wait
+ * chip->mutex	   who uses the chip and at which rates: power and the plan
+ * uart.lock	   one port's state. Nothing holds both ports' locks at once.
+ * chip->lock	   the shadows, the MR pointers and the command registers. It is
+ *		   raw because GPIO and irq_chip calls take it.
  */
 #ifndef SC26C92_H
 #define SC26C92_H
@@ -134,6 +135,7 @@ enum sc26c92_warning {
 	SC26C92_WARN_RX_STUCK,
 	SC26C92_WARN_BUS_STUCK,
 	SC26C92_WARN_NO_ENABLE,
+	SC26C92_WARN_CUT,
 	SC26C92_NR_WARNINGS
 };
 
@@ -221,6 +223,8 @@ struct sc26c92_port {
 	bool present;
 	char name[16];
 
+	struct mutex settings;	/* see the top of this file */
+
 	/* Under chip->mutex */
 	unsigned int users;	/* changes under both locks */
 	bool has_rate;
@@ -234,6 +238,7 @@ struct sc26c92_port {
 	u8 parked[SC26C92_MAX_FIFO];	/* what CTS held in the FIFO at suspend */
 	unsigned int nr_parked;
 	bool ready_at_suspend;
+	u32 cts_changes;	/* icount.cts when the last wait for the line began */
 	tcflag_t cflag;
 	u8 test_mode;		/* MR2[7:6], from debugfs */
 	u32 rx_bit_ns;
@@ -282,7 +287,7 @@ struct sc26c92_chip {
 	bool brg_test;
 	u8 watched[SC26C92_WATCHER_GPIO + 1];
 	u8 ip_level;		/* of the watched pins, as last reported */
-	u8 ip_fresh;		/* watched only since IPCR was last read */
+	u8 ip_fresh;		/* perhaps with a delta bit from before it was watched */
 	u32 poll_ns[SC26C92_NR_CHANNELS];
 	bool polling;
 	bool asleep;
@@ -420,6 +425,8 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 			 const struct ktermios *old);
 void sc26c92_update_modes(struct sc26c92_port *port);
 bool sc26c92_format_stale(struct sc26c92_port *port);
+void sc26c92_change_format(struct sc26c92_port *port);
+void sc26c92_drop_parity(struct ktermios *termios);
 bool sc26c92_try_reprogram(struct sc26c92_port *port);
 void sc26c92_reprogram(struct sc26c92_port *port, const struct sc26c92_route *route);
 u64 sc26c92_char_ns(const struct sc26c92_port *port, u32 bit_ns);

@@ -152,11 +152,6 @@ u32 sc26c92_baud_error(struct sc26c92_rate rate, u32 baud)
 	return clamp_t(u64, mul_u64_u64_div_u64(off, PPM, should), 1, S32_MAX);
 }
 
-static bool same_rate(struct sc26c92_rate a, struct sc26c92_rate b)
-{
-	return (u64)a.hz * b.divisor == (u64)b.hz * a.divisor;
-}
-
 /* A bit for each direction of @channel that runs from the C/T */
 static unsigned int on_timer(const struct sc26c92_plan *plan, unsigned int channel)
 {

@@ -83,6 +83,11 @@ struct sc26c92_rate {
 	u32 divisor;
 };
 
+static inline bool same_rate(struct sc26c92_rate a, struct sc26c92_rate b)
+{
+	return (u64)a.hz * b.divisor == (u64)b.hz * a.divisor;
+}
+
 struct sc26c92_rate sc26c92_baud_rate(const struct sc26c92_clocks *clocks,
 				      const struct sc26c92_plan *plan,
 				      unsigned int channel, unsigned int dir);

@@ -162,7 +162,7 @@ static ssize_t mode_write(struct file *file, const char __user *text, size_t len
 		return mode;
 
 	/* A mode takes effect at once, so it waits for the line like a new format. */
-	guard(mutex)(&port->chip->mutex);
+	guard(mutex)(&port->settings);
 	if (port->running)
 		sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
 

@@ -184,8 +184,9 @@ void sc26c92_watch_inputs(struct sc26c92_chip *chip, unsigned int watcher, u8 ma
 		added = all & ~chip->acr;
 		if (added)
 			update(&chip->ip_level, added, sc26c92_read(chip, SC26C92_IPR));
-		chip->ip_fresh |= added;
 		update_acr(chip, ACR_DELTA_ENABLE, all);
+		if (added && sc26c92_read(chip, SC26C92_ISR) & ISR_INPUT_CHANGE)
+			chip->ip_fresh |= added;
 		update_imr(chip, ISR_INPUT_CHANGE, all ? ISR_INPUT_CHANGE : 0);
 	}
 	sc26c92_poll_start(chip);

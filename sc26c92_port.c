@@ -69,6 +69,7 @@ void sc26c92_port_init(struct sc26c92_port *port)
 {
 	/* The core does this too, but only when the port is added. */
 	spin_lock_init(&port->uart.lock);
+	mutex_init(&port->settings);
 	sc26c92_warn_init(port);
 	sc26c92_rx_init(port);
 	sc26c92_tx_init(port);
@@ -76,6 +77,9 @@ void sc26c92_port_init(struct sc26c92_port *port)
 
 void sc26c92_port_exit(struct sc26c92_port *port)
 {
+	/* Older kernels remove a console's port without shutting its tty down. */
+	if (port->users & SC26C92_USER_TTY)
+		sc26c92_uart_ops.shutdown(&port->uart);
 	/* kgdb never says that it is done. */
 	sc26c92_port_put(port, ~0U);
 	sc26c92_rx_exit(port);
@@ -151,14 +155,16 @@ static void sc26c92_shutdown(struct uart_port *uart)
 	bool suspending = port->users & SC26C92_USER_SLEEP;
 	bool stranded;
 
-	sc26c92_modem_close(port);
-	cancel_work_sync(&port->rs485.format_work);
-
 	scoped_guard(uart_port_lock_irqsave, uart) {
 		sc26c92_rx_switch(port, false);
 		port->tx.on = false;
 		end_break(port);
 	}
+	/* With tx.on clear, enable_ms() cannot undo this. */
+	sc26c92_modem_close(port);
+	cancel_work_sync(&port->rs485.format_work);
+
+	guard(mutex)(&port->settings);
 	sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
 	timer_delete_sync(&port->tx.flush_timer);
 	timer_delete_sync(&port->rx.pause_timer);
@@ -193,6 +199,9 @@ static void sc26c92_set_mctrl(struct uart_port *uart, unsigned int mctrl)
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 	bool loop_changed = (port->modem.mctrl ^ mctrl) & TIOCM_LOOP;
 
+	/* A console's tty can close while throttled, and we are not told. */
+	if (mctrl & ~port->modem.mctrl & TIOCM_RTS)
+		port->rx.throttled = false;
 	port->modem.mctrl = mctrl;
 	sc26c92_modem_output(port);
 	if (loop_changed && port->running)
@@ -283,6 +292,11 @@ static const char *sc26c92_type(struct uart_port *uart)
 	return to_sc26c92_port(uart)->chip->type->name;
 }
 
+static void sc26c92_config_port(struct uart_port *uart, int flags)
+{
+	uart->type = PORT_SC26XX;
+}
+
 /* The hardware is as the board describes it. */
 static int sc26c92_verify_port(struct uart_port *uart, struct serial_struct *serial)
 {
@@ -311,6 +325,7 @@ const struct uart_ops sc26c92_uart_ops = {
 	.set_termios = sc26c92_set_termios,
 	.set_ldisc = sc26c92_set_ldisc,
 	.type = sc26c92_type,
+	.config_port = sc26c92_config_port,
 	.verify_port = sc26c92_verify_port,
 #if defined(CONFIG_CONSOLE_POLL) && defined(CONFIG_SERIAL_CORE_CONSOLE)
 	.poll_init = sc26c92_poll_init,

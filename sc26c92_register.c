@@ -184,6 +184,14 @@ static void remove_port(void *data)
 	sc26c92_port_exit(port);
 }
 
+/* The core would look up interrupt 0 when it resumes. */
+static int forbid_wakeup(struct device *dev, void *name)
+{
+	if (!strcmp(dev_name(dev), name))
+		device_set_wakeup_capable(dev, false);
+	return device_for_each_child(dev, name, forbid_wakeup);
+}
+
 static int add_port(struct sc26c92_port *port)
 {
 	struct device *dev = port->chip->dev;
@@ -201,6 +209,8 @@ static int add_port(struct sc26c92_port *port)
 	err = uart_add_one_port(&sc26c92_uart_driver, &port->uart);
 	if (err)
 		return dev_err_probe(dev, err, "cannot add %s\n", port->name);
+	if (!port->chip->irq)
+		forbid_wakeup(port->uart.dev, port->name);
 	return devm_add_action_or_reset(dev, remove_port, port);
 }
 

@@ -37,8 +37,6 @@
 
 #define MR0_WATCHDOG		BIT(7)
 #define MR0_RXINT2		BIT(6)
-#define MR0_TXINT		GENMASK(5, 4)
-#define MR0_TXINT_EMPTY		0
 #define MR0_EXTENDED_II		BIT(2)	/* MR0A only, for both channels */
 #define MR0_EXTENDED_I		BIT(0)
 
@@ -105,7 +103,6 @@
 #define CR_SPACING_X1_CYCLES	3
 
 #define IPCR_DELTA		GENMASK(7, 4)
-#define IPCR_LEVEL		GENMASK(3, 0)
 
 #define ACR_BRG_SET2		BIT(7)
 #define ACR_CT_MODE		GENMASK(6, 4)
@@ -122,7 +119,6 @@
 #define ISR_COUNTER		BIT(3)
 #define ISR_INPUT_CHANGE	BIT(7)
 
-#define OPCR_OP2		GENMASK(1, 0)
 #define OPCR_OP3		GENMASK(3, 2)
 #define OPCR_OP3_TIMER		1
 

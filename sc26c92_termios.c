@@ -10,6 +10,12 @@
 #include "sc26c92.h"
 
 #define DEFAULT_BAUD	9600
+/* The slowest rate in use anywhere. Below 3 baud the core's frame time overflows. */
+#define MIN_BAUD	5
+/* So often may CTS come and go while we wait for the line */
+#define MAX_WAITS	(SC26C92_MAX_FIFO + 1)
+
+#define FORMAT_FLAGS	(CSIZE | CSTOPB | PARENB | PARODD | CMSPAR)
 
 /* The time of a character in the format that the chip has now */
 u64 sc26c92_char_ns(const struct sc26c92_port *port, u32 bit_ns)
@@ -88,8 +94,11 @@ void sc26c92_update_modes(struct sc26c92_port *port)
 	uart->status &= ~(UPSTAT_AUTORTS | UPSTAT_AUTOCTS);
 	if (auto_rts)
 		uart->status |= UPSTAT_AUTORTS;
-	if (auto_cts)
+	if (auto_cts) {
 		uart->status |= UPSTAT_AUTOCTS;
+		/* The core no longer looks at CTS, and would never clear this. */
+		uart->hw_stopped = false;
+	}
 	/* The core will not call unthrottle() any more. */
 	if (!auto_rts && port->rx.throttled) {
 		port->rx.throttled = false;
@@ -122,7 +131,51 @@ static u32 bit_ns(const struct sc26c92_port *port, unsigned int dir)
 	return min_t(u64, DIV_ROUND_UP_ULL((u64)rate.divisor * NSEC_PER_SEC, rate.hz), U32_MAX);
 }
 
-/* Under the port's lock, with the line quiet or held by CTS */
+/* No character is on the wire: all is sent, or CTS has been off since wait_for_line(). */
+static bool line_is_quiet(struct sc26c92_port *port)
+{
+	if (!port->running || port->tx.holds & SC26C92_HOLD_BREAK)
+		return true;
+	if (sc26c92_tx_empty(port))
+		return port->rs485.state == SC26C92_RS485_IDLE;
+	return port->tx.holds & SC26C92_HOLD_SETTINGS && sc26c92_tx_blocked(port) &&
+	       port->uart.icount.cts == port->cts_changes;
+}
+
+/* Holds the transmitter, and sleeps until the line is quiet or the chip proves stuck. */
+static void wait_for_line(struct sc26c92_port *port)
+{
+	for (unsigned int waits = 0; waits < MAX_WAITS; waits++) {
+		scoped_guard(uart_port_lock_irqsave, &port->uart) {
+			bool quiet = line_is_quiet(port);
+
+			sc26c92_tx_hold(port, SC26C92_HOLD_SETTINGS, true);
+			if (quiet)
+				return;
+			port->cts_changes = port->uart.icount.cts;
+		}
+		if (!sc26c92_tx_drain(port))
+			return;
+	}
+}
+
+/* Takes out what CTS holds in the FIFO, and stops the transmitter. */
+static unsigned int stop_transmitter(struct sc26c92_port *port, u8 *held)
+{
+	bool intact = line_is_quiet(port);
+	unsigned int count = 0;
+
+	if (!sc26c92_tx_empty(port) && sc26c92_tx_blocked(port)) {
+		count = sc26c92_tx_take_back(port, held);
+		intact &= sc26c92_tx_blocked(port);
+	}
+	sc26c92_port_command(port, CR_RESET_TX);
+	if (!intact)
+		sc26c92_warn_later(port, SC26C92_WARN_CUT);
+	return count;
+}
+
+/* Under the port's lock */
 static void restart(struct sc26c92_port *port, const struct sc26c92_route *route)
 {
 	struct sc26c92_chip *chip = port->chip;
@@ -130,18 +183,17 @@ static void restart(struct sc26c92_port *port, const struct sc26c92_route *route
 	unsigned int nr_held = 0;
 
 	if (port->running) {
-		if (!sc26c92_tx_empty(port) && sc26c92_tx_blocked(port))
-			nr_held = sc26c92_tx_take_back(port, held);
-		sc26c92_port_command(port, CR_RESET_TX);
+		nr_held = stop_transmitter(port, held);
 		sc26c92_rx_drain(port);
 	}
 	sc26c92_channel_reset(chip, port->channel);
 	port->rx.gaps = 0;
 
-	if (route)
+	if (route) {
 		sc26c92_take_route(chip, route);
-	port->rx_bit_ns = bit_ns(port, SC26C92_RX);
-	port->tx_bit_ns = bit_ns(port, SC26C92_TX);
+		port->rx_bit_ns = bit_ns(port, SC26C92_RX);
+		port->tx_bit_ns = bit_ns(port, SC26C92_TX);
+	}
 	sc26c92_update_mr(chip, port->channel, 1, MR1_FORMAT, format_bits(port));
 	sc26c92_update_mr(chip, port->channel, 2, MR2_STOP, stop_bits(port));
 	sc26c92_update_modes(port);
@@ -174,12 +226,30 @@ void sc26c92_reprogram(struct sc26c92_port *port, const struct sc26c92_route *ro
 {
 	lockdep_assert_held(&port->chip->mutex);
 
-	if (port->running && !(port->tx.holds & SC26C92_HOLD_BREAK))
-		sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
+	/* The caller has waited already, but CTS may have come back since. */
+	scoped_guard(uart_port_lock_irqsave, &port->uart) {
+		if (line_is_quiet(port)) {
+			restart(port, route);
+			sc26c92_tx_hold(port, SC26C92_HOLD_SETTINGS, false);
+			return;
+		}
+	}
+	wait_for_line(port);
 
 	guard(uart_port_lock_irqsave)(&port->uart);
 	restart(port, route);
 	sc26c92_tx_hold(port, SC26C92_HOLD_SETTINGS, false);
+}
+
+/* Enters or leaves multidrop once the line is quiet. */
+void sc26c92_change_format(struct sc26c92_port *port)
+{
+	guard(mutex)(&port->settings);
+	wait_for_line(port);
+
+	guard(mutex)(&port->chip->mutex);
+	if (port->running)
+		sc26c92_reprogram(port, NULL);
 }
 
 /* The rate that setserial has put in the place of 38400, or 0 */
@@ -218,14 +288,21 @@ static bool has_rates(struct sc26c92_port *port, const u32 baud[SC26C92_NR_DIREC
 
 static bool changes_rates(struct sc26c92_port *port, const struct sc26c92_plan *goal)
 {
-	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++) {
-		struct sc26c92_rate now = rate_in(port, &port->chip->plan, dir);
-		struct sc26c92_rate then = rate_in(port, goal, dir);
-
-		if ((u64)now.hz * then.divisor != (u64)then.hz * now.divisor)
+	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++)
+		if (!same_rate(rate_in(port, &port->chip->plan, dir), rate_in(port, goal, dir)))
 			return true;
-	}
 	return false;
+}
+
+/* Whether port->request can be met. Either way, @route leads to the nearest rates. */
+static bool can_make(struct sc26c92_port *port, bool neighbour_runs, struct sc26c92_route *route)
+{
+	const u32 *asked = port->request.baud;
+	const u32 baud[] = { max_t(u32, asked[0], MIN_BAUD), max_t(u32, asked[1], MIN_BAUD) };
+	u32 error = sc26c92_baud_plan(&port->chip->clocks, &port->chip->plan, port->channel,
+				      neighbour_runs, baud, route);
+
+	return error <= SC26C92_MAX_ERROR_PPM && min(asked[0], asked[1]) >= MIN_BAUD;
 }
 
 static void refuse(struct sc26c92_port *port, const struct sc26c92_port *neighbour, u32 instead)
@@ -235,9 +312,7 @@ static void refuse(struct sc26c92_port *port, const struct sc26c92_port *neighbo
 	struct sc26c92_route alone;
 	char asked[sizeof("4294967295 in, 4294967295 out")];
 
-	request->neighbour_in_way = sc26c92_baud_plan(&chip->clocks, &chip->plan, port->channel,
-						      false, request->baud, &alone) <=
-				    SC26C92_MAX_ERROR_PPM;
+	request->neighbour_in_way = can_make(port, false, &alone);
 
 	if (request->baud[SC26C92_RX] == request->baud[SC26C92_TX])
 		snprintf(asked, sizeof(asked), "%u", request->baud[SC26C92_TX]);
@@ -265,9 +340,7 @@ static bool plan_rates(struct sc26c92_port *port, struct sc26c92_route *route)
 	if (has_rates(port, request->baud))
 		return false;
 
-	request->refused = sc26c92_baud_plan(&chip->clocks, &chip->plan, port->channel,
-					     neighbour->has_rate, request->baud, route) >
-			   SC26C92_MAX_ERROR_PPM;
+	request->refused = !can_make(port, neighbour->has_rate, route);
 	goal = &route->step[route->steps - 1];
 
 	if (request->refused) {
@@ -331,22 +404,28 @@ static void set_masks(struct uart_port *uart, const struct ktermios *termios)
 		uart->ignore_status_mask |= SR_RXRDY | SR_OVERRUN;
 }
 
+/* The address bit takes the parity bit's place. */
+void sc26c92_drop_parity(struct ktermios *termios)
+{
+	termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
+}
+
 static void clear_impossible(struct sc26c92_port *port, struct ktermios *termios)
 {
 	if (!sc26c92_has_line(port, SC26C92_RTS) && !sc26c92_has_line(port, SC26C92_CTS))
 		termios->c_cflag &= ~CRTSCTS;
 
-	/* The address bit takes the parity bit's place. */
 	termios->c_cflag &= ~ADDRB;
 	if (port->rs485.config.flags & SER_RS485_ADDRB)
-		termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
+		sc26c92_drop_parity(termios);
 }
 
-/* Unlike tty_termios_hw_change(), this sees through BOTHER and ignores flow control. */
-static bool changes_line(const struct ktermios *termios, const struct ktermios *old)
+static bool changes_line(struct sc26c92_port *port, const struct ktermios *termios)
 {
-	return (termios->c_cflag ^ old->c_cflag) & (CSIZE | CSTOPB | PARENB | PARODD | CMSPAR) ||
-	       termios->c_ispeed != old->c_ispeed || termios->c_ospeed != old->c_ospeed;
+	guard(mutex)(&port->chip->mutex);
+	note_request(port, termios);
+	return (termios->c_cflag ^ port->cflag) & FORMAT_FLAGS ||
+	       !has_rates(port, port->request.baud);
 }
 
 void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
@@ -361,16 +440,15 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 		termios->c_cflag = port->cflag & ~(CBAUD | CIBAUD);
 	clear_impossible(port, termios);
 
-	/* Wait here, where the other port's calls do not have to wait too. */
-	if (old && port->running && changes_line(termios, old) &&
-	    !(port->tx.holds & SC26C92_HOLD_BREAK))
-		sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
-
-	guard(mutex)(&port->chip->mutex);
+	guard(mutex)(&port->settings);
 	if (!sc26c92_awake(port))
 		return;
 
-	note_request(port, termios);
+	/* Wait here, where the other port's calls do not have to wait too. */
+	if (changes_line(port, termios))
+		wait_for_line(port);
+
+	guard(mutex)(&port->chip->mutex);
 	new_rates = plan_rates(port, &route);
 
 	scoped_guard(uart_port_lock_irqsave, uart) {

@@ -8,6 +8,7 @@ static const char *const messages[SC26C92_NR_WARNINGS] = {
 	[SC26C92_WARN_RX_STUCK] = "the receiver interrupts without data; stopped until reopened",
 	[SC26C92_WARN_BUS_STUCK] = "the transmitter does not empty; releasing the RS-485 bus",
 	[SC26C92_WARN_NO_ENABLE] = "no RTS line; the RS-485 transceiver must switch by itself",
+	[SC26C92_WARN_CUT] = "the line would not fall quiet for new settings; output was lost",
 };
 
 void sc26c92_warn(struct sc26c92_port *port, const char *format, ...)

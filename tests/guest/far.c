@@ -134,9 +134,11 @@ bool traffic_stop(struct traffic *traffic)
 	traffic->stop = true;
 	pthread_join(traffic->thread, NULL);
 	port_drain(traffic->fd);
-	take(traffic, wire_ns(baud, 10) + 10 * MS);
-
+	tester_send_wait(line, SECOND);
 	far_sent = tester_port_count(line, PORT_SENT) - traffic->far_sent_before;
+	for (int tries = 0; tries < 100 && (!tries || traffic->received < far_sent); tries++)
+		take(traffic, wire_ns(baud, 10) + 10 * MS);
+
 	good = tester_port_count(line, PORT_STREAM_GOOD);
 	bad = tester_port_count(line, PORT_STREAM_BAD);
 	if (good && good == traffic->sent && !bad && far_sent && far_sent == traffic->received &&

@@ -70,6 +70,27 @@ TEST(an_input_change_is_noticed)
 	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 5 * MS));
 }
 
+/* On a polled board it is over before the driver looks. */
+TEST(a_first_short_pulse_is_noticed)
+{
+	struct gpio_v2_line_event event;
+	int fd = lines_request(LINE_IP(1), 1, LINES_EDGES);
+	uint64_t time = tester_now() + 20 * MS;
+
+	if (fd == -EBUSY)
+		SKIP(return, "the board's ports have the inputs");
+	tester_drive_at(PIN_IP(0, 1), 0, time);
+	tester_drive_at(PIN_IP(0, 1), 1, time + 100 * US);
+	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 30 * MS));
+}
+
+TEST(only_a_port_with_an_interrupt_can_wake_the_system)
+{
+	bool polled = !strcmp(file_read("/sys/class/tty/ttySC0/irq"), "0");
+
+	EXPECT_EQ(polled, !file_read("/sys/class/tty/ttySC0/power/wakeup"));
+}
+
 TEST(polling_follows_the_rate_and_stops_when_idle)
 {
 	bool polled = !strcmp(file_read("/sys/class/tty/ttySC0/irq"), "0");

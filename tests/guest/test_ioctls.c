@@ -59,6 +59,19 @@ TEST_F(port, tiocsserial_cannot_change_the_hardware)
 	EXPECT_TRUE(far_exchange(PORT_A, self->fd, "8N1", 4));
 }
 
+TEST_F(port, autoconfig_finds_the_same_port)
+{
+	struct serial_struct serial;
+
+	ASSERT_EQ(0, ioctl(self->fd, TIOCSERCONFIG));
+	/* The core leaves the descriptor in its error state. */
+	close(self->fd);
+	self->fd = far_open(PORT_A, 9600, "8N1");
+	ASSERT_EQ(0, ioctl(self->fd, TIOCGSERIAL, &serial));
+	EXPECT_EQ(PORT_SC26XX, serial.type);
+	EXPECT_TRUE(far_exchange(PORT_A, self->fd, "8N1", 4));
+}
+
 TEST_F(port, proc_shows_the_counters_and_lines)
 {
 	struct serial_icounter_struct counts;

@@ -177,6 +177,63 @@ TEST_F(output, a_new_rate_keeps_what_cts_holds)
 	EXPECT_EQ(106, heard());
 }
 
+TEST_F(output, a_new_format_survives_pulses_on_cts)
+{
+	uint64_t time = tester_now() + 2 * MS;
+
+	port_cflag(self->fd, CRTSCTS, true);
+	tester_drive(CTS, 1);
+	tester_check_stream(PORT_A, SEED);
+	port_write(self->fd, data, 40);
+
+	/* Each lets one character go, and is too short to be seen by looking. */
+	for (int i = 0; i < 30; i++, time += 1100 * US) {
+		tester_drive_at(CTS, 0, time);
+		tester_drive_at(CTS, 1, time + 110 * US);
+	}
+	tester_drive_at(CTS, 0, time + 50 * MS);
+	sleep_ns(2 * MS);
+	port_set(self->fd, 9600, "8N2");
+	EXPECT_TRUE(all_came(40));
+}
+
+TEST_F(output, a_slow_drain_does_not_hold_up_the_other_port)
+{
+	struct serial_struct serial;
+	uint64_t start;
+
+	set_rate(self->fd, 38400);
+	ioctl(self->fd, TIOCGSERIAL, &serial);
+	serial.flags |= ASYNC_SPD_CUST;
+	serial.custom_divisor = 230400 / 50;
+	ASSERT_EQ(0, ioctl(self->fd, TIOCSSERIAL, &serial));
+	port_write(self->fd, data, 2);
+	if (!fork()) {
+		serial.flags &= ~ASYNC_SPD_MASK;
+		_exit(ioctl(self->fd, TIOCSSERIAL, &serial));
+	}
+
+	sleep_ns(50 * MS);
+	start = now_ns();
+	close(port_open(PORT_B, 300, "8N1"));
+	EXPECT_GT(100 * MS, now_ns() - start);
+	wait(NULL);
+}
+
+TEST_F(output, leaving_rs485_gives_cts_back_to_the_chip)
+{
+	struct serial_rs485 config = { .flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND };
+
+	tester_drive(CTS, 1);
+	ASSERT_EQ(0, ioctl(self->fd, TIOCSRS485, &config));
+	port_cflag(self->fd, CRTSCTS, true);
+	config.flags = 0;
+	ASSERT_EQ(0, ioctl(self->fd, TIOCSRS485, &config));
+
+	tester_drive(CTS, 0);
+	EXPECT_TRUE(far_exchange(PORT_A, self->fd, "8N1", 4));
+}
+
 TEST_F(output, cts_off_costs_nothing)
 {
 	int other = far_open(PORT_B, 9600, "8N1");

@@ -128,6 +128,14 @@ TEST_F(pair, more_than_two_percent_is_refused)
 	EXPECT_EQ(1200, wire_baud(PORT_A, true));
 }
 
+TEST_F(pair, five_baud_is_the_slowest)
+{
+	port_set(self->fd[PORT_A], 5, "8N1");
+	EXPECT_TRUE(far_exchange(PORT_A, self->fd[PORT_A], "8N1", 1));
+	port_set(self->fd[PORT_A], 4, "8N1");
+	EXPECT_EQ(5, port_baud(self->fd[PORT_A]));
+}
+
 TEST_F(pair, input_and_output_rates_can_differ)
 {
 	int fd = self->fd[PORT_A];
