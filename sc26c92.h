@@ -296,6 +296,7 @@ struct sc26c92_chip {
 	/* The handler's own */
 	unsigned long interrupts;
 	unsigned long unhandled;
+	unsigned int false_alarms;	/* of late, less the true ones */
 
 	struct sc26c92_gpio *gpio;
 	struct sc26c92_port ports[SC26C92_NR_CHANNELS];

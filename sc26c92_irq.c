@@ -7,6 +7,7 @@
 #include "sc26c92_trace.h"
 
 #define MAX_EDGE_PASSES		8
+#define MAX_FALSE_ALARMS	1000
 /* The slowest pace, which input changes set */
 #define MAX_POLL_NS		(2 * NSEC_PER_MSEC)
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
@@ -129,6 +130,20 @@ static bool serve(struct sc26c92_chip *chip)
 	return served;
 }
 
+/*
+ * The kernel disables a stuck line only if less than one interrupt in a thousand
+ * is claimed, so ordinary traffic would keep the storm alive. Claim nothing while
+ * most alarms are false. If they are another device's, that device claims them.
+ */
+static bool claim(struct sc26c92_chip *chip, bool served)
+{
+	if (!served && chip->false_alarms < MAX_FALSE_ALARMS)
+		chip->false_alarms++;
+	else if (served && chip->false_alarms)
+		chip->false_alarms--;
+	return served && chip->false_alarms < MAX_FALSE_ALARMS / 2;
+}
+
 static irqreturn_t sc26c92_interrupt(int irq, void *data)
 {
 	struct sc26c92_chip *chip = data;
@@ -149,7 +164,7 @@ static irqreturn_t sc26c92_interrupt(int irq, void *data)
 		chip->interrupts++;
 	else
 		chip->unhandled++;
-	return IRQ_RETVAL(served);
+	return IRQ_RETVAL(claim(chip, served));
 }
 
 /* The time until the next poll, or 0 if nothing needs one */
