@@ -188,6 +188,7 @@ static void transfer(DuartChannel *ch)
                    uart_sim_now());
 
     tx->state = TX_DATA;
+    tx->safe_ns = 0;
     uart_tx_shift(&tx->shifter, uart_format_encode(line.format, character),
                   uart_format_bits(line.format), stop_edges(&line));
 }
@@ -250,13 +251,20 @@ static const UartTxOps shifter_ops = {
     .deadline = shifter_deadline,
 };
 
-static int64_t race_ns(const DuartTx *tx)
+/* The race ends then, or with the start bit if that is sooner. */
+static int64_t race_end(const DuartChannel *ch)
 {
+    const DuartTx *tx = &ch->tx;
     const UartCountdown *cd = &tx->shifter.countdown;
     double hz = uart_clock_hz(cd->tree, cd->clock);
     unsigned clocks = tx->shifter.bit_edges == UART_16X ? RACE_CLOCKS_16X : 1;
 
-    return hz ? clocks * NANOSECONDS_PER_SECOND / hz : 0;
+    if (ch->duart->variant->turnaround_needs_txrdy &&
+        FIELD_EX8(ch->mr[2], MR2, TX_RTS)) {
+        return UART_NEVER;
+    }
+    return hz ? uart_sim_now() + (int64_t)(clocks * NANOSECONDS_PER_SECOND / hz)
+              : 0;
 }
 
 void duart_tx_load(DuartChannel *ch, uint8_t data)
@@ -277,7 +285,7 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
         duart_tx_poke(ch);
         if (was_empty && tx->state == TX_SYNC) {
             tx->was_empty = true;
-            tx->safe_ns = uart_sim_now() + race_ns(tx);
+            tx->safe_ns = race_end(ch);
         }
     }
 }

@@ -60,6 +60,7 @@ static const DuartVariant variants[] = {
         .timer_always_runs = true,
         .empty_read_skews = true,
         .multidrop_blocks_reset = true,
+        .turnaround_needs_txrdy = true,
     }, {
         .name = "xr88c92",
         .description = "Exar XR88C92 DUART",

@@ -129,6 +129,7 @@ typedef struct DuartVariant {
     bool timer_always_runs;
     bool empty_read_skews;
     bool multidrop_blocks_reset;
+    bool turnaround_needs_txrdy;    /* before a disable, after an underrun */
     bool exar;                  /* each use says what differs */
 } DuartVariant;
 

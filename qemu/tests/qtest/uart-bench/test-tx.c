@@ -188,6 +188,15 @@ CHIP_TEST(disable_race_at_1x, SC26C92, "ip3-hz=9600")
     }
 }
 
+CHIP_TEST(disable_race_in_turnaround, PHILIPS)
+{
+    CALL(EXPECT, 0, VIOLATION_ANY);
+    set_mode(MR1_8N, MR2_1_STOP | MR2_RTS);
+    assert_int(survives_disable(1), !chip_is(SCN68681));
+    assert_int(new_violations(VIOLATION_TX_DISABLE_RACE), chip_is(SCN68681));
+    g_assert_true(survives_disable(1.2));
+}
+
 CHIP_TEST(no_disable_race, XR88C92)
 {
     g_assert_false(survives_disable(0.01));
