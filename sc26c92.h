@@ -237,7 +237,6 @@ struct sc26c92_port {
 	unsigned long console_dropped;
 	u8 parked[SC26C92_MAX_FIFO];	/* what CTS held in the FIFO at suspend */
 	unsigned int nr_parked;
-	bool ready_at_suspend;
 	u32 cts_changes;	/* icount.cts when the last wait for the line began */
 	tcflag_t cflag;
 	u8 test_mode;		/* MR2[7:6], from debugfs */
@@ -480,6 +479,7 @@ void sc26c92_rs485_fifo_empty(struct sc26c92_port *port);
 void sc26c92_rs485_await_end(struct sc26c92_port *port);
 void sc26c92_rs485_seize(struct sc26c92_port *port);
 void sc26c92_rs485_release(struct sc26c92_port *port);
+void sc26c92_rs485_drain_addresses(struct sc26c92_port *port);
 bool sc26c92_rs485_listens(const struct sc26c92_port *port);
 bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr);
 

@@ -77,9 +77,15 @@ void sc26c92_port_init(struct sc26c92_port *port)
 
 void sc26c92_port_exit(struct sc26c92_port *port)
 {
-	/* Older kernels remove a console's port without shutting its tty down. */
-	if (port->users & SC26C92_USER_TTY)
-		sc26c92_uart_ops.shutdown(&port->uart);
+	struct tty_port *tty_port = &port->uart.state->port;
+
+	/* A console's tty outlasts its last close, and in older kernels its removal too. */
+	if (port->users & SC26C92_USER_TTY) {
+		port->uart.ops->shutdown(&port->uart);
+		tty_port_set_initialized(tty_port, false);
+		tty_port_free_xmit_buf(tty_port);
+	}
+
 	/* kgdb never says that it is done. */
 	sc26c92_port_put(port, ~0U);
 	sc26c92_rx_exit(port);
@@ -155,6 +161,7 @@ static void sc26c92_shutdown(struct uart_port *uart)
 	bool suspending = port->users & SC26C92_USER_SLEEP;
 	bool stranded;
 
+	sc26c92_rs485_drain_addresses(port);
 	scoped_guard(uart_port_lock_irqsave, uart) {
 		sc26c92_rx_switch(port, false);
 		port->tx.on = false;

@@ -5,6 +5,7 @@
  * The chip has no interrupt for "last bit sent". But when its FIFO runs empty
  * the last character has just begun, so a timer can take over from there.
  */
+#include <linux/iopoll.h>
 #include <linux/tty.h>
 
 #include "sc26c92.h"
@@ -312,6 +313,27 @@ static enum hrtimer_restart turnaround(struct hrtimer *timer)
 		break;
 	}
 	return HRTIMER_NORESTART;
+}
+
+static bool only_addresses_wait(struct sc26c92_port *port)
+{
+	guard(uart_port_lock_irqsave)(&port->uart);
+	return !kfifo_is_empty(&port->rs485.addresses) && sc26c92_tx_pending(port) &&
+	       !sc26c92_xmit_len(&port->uart);
+}
+
+/* Sleeps. At a close the core waits for its own buffer, but knows no addresses. */
+void sc26c92_rs485_drain_addresses(struct sc26c92_port *port)
+{
+	struct sc26c92_rs485 *rs485 = &port->rs485;
+	u64 limit_ns = patience_ns(port, kfifo_size(&rs485->addresses)) +
+		       (u64)rs485->config.delay_rts_before_send * NSEC_PER_MSEC;
+	u64 limit_us = div_u64(limit_ns, NSEC_PER_USEC);
+	bool waiting;
+
+	if (read_poll_timeout(only_addresses_wait, waiting, !waiting, USEC_PER_MSEC, limit_us,
+			      false, port))
+		sc26c92_warn(port, "the transmitter does not empty; queued addresses are lost\n");
 }
 
 static void change_format(struct work_struct *work)

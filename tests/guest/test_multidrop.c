@@ -122,6 +122,23 @@ TEST_F(station, an_address_at_any_moment_of_the_turnaround)
 	}
 }
 
+TEST_F(station, addresses_are_out_before_a_close_returns)
+{
+	struct serial_rs485 config = {
+		.flags = NINE_BITS | SER_RS485_ADDR_DEST,
+		.delay_rts_before_send = 100,
+		.addr_dest = 'A',
+	};
+	struct burst burst;
+
+	rs485_apply(self->fd, config);
+	rs485_apply(self->fd, config);
+	close(self->fd);
+	burst = burst_take(PORT_A, PIN_OP(0, PORT_A));
+	self->fd = port_open(PORT_A, BAUD, "8N1");
+	EXPECT_STREQ("<A><A>", spelled(&burst));
+}
+
 TEST_F(station, a_full_address_queue_refuses_and_a_flush_empties_it)
 {
 	struct burst burst;
