@@ -153,3 +153,7 @@ def test_make_run_gives_a_shell_in_which_its_advice_works():
         terminal.sendline("exit")
         terminal.expect(pexpect.EOF)
     assert terminal.exitstatus == 0
+
+
+def test_a_run_ends_though_its_command_leaves_a_process_behind(vm):
+    assert vm.run("cat /dev/ttySC0 & echo left", "--timeout", 120).stdout == "left\n"
