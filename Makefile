@@ -8,7 +8,7 @@ KDIR ?= $(KERNEL_SRC)
 
 KBUILD = $(MAKE) -C $(KDIR) M=$(CURDIR)
 
-.PHONY: all modules modules_install headers clean run test test-all lint help
+.PHONY: all modules modules_install headers clean run test test-all bench soak deb selftest lint help
 
 all: modules
 
@@ -40,6 +40,18 @@ test: ## run the tests; ARGS go to pytest
 
 test-all: ## run the slow tests too, and the guest's tests on every chip and kernel
 	@scripts/run-tests --matrix $(ARGS)
+
+bench: ## measure the driver beside Linux's sccnxp; ARGS=--update rewrites the manual's figures
+	@scripts/run-bench $(ARGS)
+
+soak: ## run the stress test for long; ARGS may give the minutes (default: 30)
+	@scripts/soak $(ARGS)
+
+deb: ## build a DKMS package for Debian into build/
+	@scripts/make-deb
+
+selftest: ## build the self-test for a real board into build/, with CROSS_COMPILE
+	$(MAKE) -f selftest/Makefile
 
 lint: ## run the linters; ARGS may name some
 	@scripts/lint $(ARGS)
