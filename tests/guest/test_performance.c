@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The costs and the promises of Documentation/performance.rst.
+ *
+ * run-vm: --module tests/modules/cpu_meter.c
+ * every-chip: a_stream_stays_within_its_budget a_lone_byte_comes_within_2_ms
+ * every-chip: rx_trig_bytes_sets_the_level
+ */
+#include <stdlib.h>
+#include <sys/utsname.h>
+
+#include "events.h"
+#include "test.h"
+#include "workload.h"
+
+#define BYTES		4096
+#define TRIGGER_FILE	"/sys/class/tty/ttySC1/rx_trig_bytes"
+
+static const unsigned int rates[] = { 300, 9600, 19200, 28800, 38400, 57600, 115200, 230400 };
+
+static unsigned int top_rate(unsigned int wanted)
+{
+	return chip_is("scn68681") && wanted > 38400 ? 38400 : wanted;
+}
+
+static bool has_8_byte_fifos(void)
+{
+	return !chip_is("scn68681") && !chip_is("xr88c192");
+}
+
+static int trigger(void)
+{
+	return atoi(file_read(TRIGGER_FILE));
+}
+
+/* From the end of a message that the tester sends to port B, until it has all been read */
+static uint64_t message_delay_ns(const struct pair *pair, size_t len)
+{
+	uint64_t start = tester_now() + MS, end = start + 10 * SECOND * len / pair->baud;
+	char message[64];
+
+	tester_send_at(PORT_B, start);
+	for (size_t i = 0; i < len; i++)
+		tester_send_char(PORT_B, 'a' + i % 26);
+	if (port_read(pair->fd[PORT_B], message, len, SECOND) != len)
+		return UINT64_MAX;
+	return tester_now() > end ? tester_now() - end : 0;
+}
+
+FIXTURE(fast) {
+	struct pair pair;
+};
+
+FIXTURE_SETUP(fast)
+{
+	self->pair = pair_open(0, top_rate(115200));
+	sleep_ns(10 * MS);
+}
+
+FIXTURE_TEARDOWN(fast)
+{
+	file_write(TRIGGER_FILE, "0");
+	shell("setserial /dev/ttySC1 ^low_latency");
+}
+
+TEST_F(fast, a_stream_stays_within_its_budget)
+{
+	/* An XR part needs a closing read of SR, and an SCN68681 an interrupt for each byte. */
+	double accesses = chip_is("scn68681") ? 6.01 : chip_is("xr88c92") ? 3.47 : 3.3;
+	double interrupts = chip_is("scn68681") ? 2.01 : chip_is("xr88c192") ? 0.15 : 0.295;
+	struct cost cost = run_stream(&self->pair, 1, BYTES);
+
+	TH_LOG("%lu accesses and %lu interrupts", cost.accesses, cost.interrupts);
+	EXPECT_TRUE(cost.intact);
+	EXPECT_LE(3 * BYTES, cost.accesses);
+	EXPECT_GE(accesses * BYTES, cost.accesses);
+	EXPECT_LT(0, cost.interrupts);
+	EXPECT_GE(interrupts * BYTES, cost.interrupts);
+	/* A timer must not do the work of the interrupts that were saved. */
+	EXPECT_GE(cost.elapsed_ns / (3 * MS), cost.timer_interrupts);
+}
+
+TEST(a_short_message_takes_few_accesses)
+{
+	struct pair pair = pair_open(0, 9600);
+	struct cost cost;
+
+	if (chip_is("scn68681"))
+		SKIP(return, "the SCN68681 has no transmit FIFO");
+	sleep_ns(10 * MS);
+	cost = run_stream(&pair, 1, 8);
+	EXPECT_TRUE(cost.intact);
+	EXPECT_GE(42, cost.accesses);
+}
+
+TEST(one_interrupt_serves_four_directions)
+{
+	struct pair pair = pair_open(0, top_rate(230400));
+	struct cost cost;
+
+	if (!has_8_byte_fifos())
+		SKIP(return, "the count is that of 8-byte FIFOs");
+	cost = run_duplex(&pair, BYTES / 2);
+	TH_LOG("%lu interrupts", cost.interrupts);
+	EXPECT_TRUE(cost.intact);
+	/* One in 2.5 character times, and a few before the receivers begin */
+	EXPECT_GE(BYTES / 2 * 0.45, cost.interrupts);
+	EXPECT_LT(0.995, line_use(&pair, BYTES / 2, &cost));
+}
+
+TEST_F(fast, open_and_idle_ports_cost_nothing)
+{
+	struct cost cost;
+	uint64_t timers;
+
+	ASSERT_TRUE(run_stream(&self->pair, 1, 60).intact);
+	sleep_ns(10 * MS);
+
+	cost = run_idle(10 * SECOND, &timers);
+	EXPECT_EQ(0, cost.accesses);
+	EXPECT_EQ(0, cost.interrupts);
+	EXPECT_EQ(0, timers);
+}
+
+TEST_F(fast, the_data_path_allocates_nothing)
+{
+	events_begin("kmalloc kmem_cache_alloc");
+	EXPECT_TRUE(run_stream(&self->pair, 1, 512).intact);
+	EXPECT_EQ(0, events_of_driver());
+}
+
+TEST(a_lone_byte_comes_within_2_ms)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(rates) && top_rate(rates[i]) == rates[i]; i++) {
+		struct pair pair = pair_open(0, rates[i]);
+
+		EXPECT_GE(2 * MS, lone_byte_ns(&pair))
+			TH_LOG("at %u baud", rates[i]);
+		pair_close(&pair);
+	}
+}
+
+/* Also one that ends on the trigger level, which leaves the watchdog nothing to find */
+TEST(a_message_of_any_length_comes_within_2_ms)
+{
+	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
+		struct pair pair = pair_open(0, top_rate(baud));
+
+		for (size_t len = 1; len <= 30; len++) {
+			EXPECT_GE(2 * MS, message_delay_ns(&pair, len))
+				TH_LOG("%zu bytes at %u baud", len, pair.baud);
+		}
+		pair_close(&pair);
+	}
+}
+
+TEST(streams_survive_250_us_without_interrupts)
+{
+	struct utsname kernel;
+
+	uname(&kernel);
+	if (strstr(kernel.version, "PREEMPT_RT"))
+		SKIP(return, "a threaded handler's own delay counts towards the 250 us");
+
+	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
+		struct pair pair = pair_open(0, top_rate(baud));
+
+		EXPECT_TRUE(survives_delay(&pair, 250 * US))
+			TH_LOG("at %u baud", pair.baud);
+		EXPECT_FALSE(survives_delay(&pair, wire_ns(pair.baud, 18)));
+		pair_close(&pair);
+	}
+}
+
+TEST_F(fast, rx_trig_bytes_sets_the_level)
+{
+	static const int deep[] = { 1, 6, 12, 16 }, usual[] = { 1, 3, 6, 8 };
+	static const int none[] = { 1, 1, 1, 1 };
+	const int *levels = has_8_byte_fifos() ? usual : chip_is("xr88c192") ? deep : none;
+	int chosen = trigger();
+
+	for (int asked = 1; asked <= 17; asked++) {
+		uint64_t before = tester_count(0, COUNT_INTERRUPTS);
+		int level = 1;
+		char text[8];
+
+		for (int i = 0; i < 4 && levels[i] <= asked; i++)
+			level = levels[i];
+		sprintf(text, "%d", asked);
+		ASSERT_EQ(0, file_write(TRIGGER_FILE, text));
+		ASSERT_EQ(level, trigger());
+
+		/* At the level that was asked for, nothing is gathered and no watchdog runs. */
+		EXPECT_GE(300 * US, message_delay_ns(&self->pair, 3 * level));
+		EXPECT_EQ(3, tester_count(0, COUNT_INTERRUPTS) - before);
+	}
+
+	EXPECT_EQ(-EINVAL, file_write(TRIGGER_FILE, "many"));
+	EXPECT_EQ(-ERANGE, file_write(TRIGGER_FILE, "256"));
+	ASSERT_EQ(0, file_write(TRIGGER_FILE, "0"));
+	EXPECT_EQ(chosen, trigger());
+}
+
+TEST_F(fast, low_latency_delivers_each_byte_at_once)
+{
+	int chosen = trigger();
+
+	if (chip_is("scn68681"))
+		SKIP(return, "the SCN68681 always interrupts for each byte");
+	EXPECT_LT(500 * US, lone_byte_ns(&self->pair));
+
+	ASSERT_EQ(0, shell("setserial /dev/ttySC1 low_latency"));
+	pair_close(&self->pair);
+	self->pair = pair_open(0, 115200);
+	EXPECT_EQ(1, trigger());
+	EXPECT_GE(300 * US, lone_byte_ns(&self->pair));
+
+	/* An open port follows too, from its next byte on. */
+	ASSERT_EQ(0, shell("setserial /dev/ttySC1 ^low_latency"));
+	EXPECT_GE(2 * MS, message_delay_ns(&self->pair, 1));
+	EXPECT_EQ(chosen, trigger());
+}
+
+TEST_F(fast, nothing_is_gathered_while_an_xoff_may_come)
+{
+	if (!has_8_byte_fifos())
+		SKIP(return, "at this rate only 8-byte FIFOs are gathered");
+	EXPECT_LT(MS, message_delay_ns(&self->pair, trigger()));
+	port_iflag(self->pair.fd[PORT_B], IXON, true);
+	EXPECT_GE(300 * US, message_delay_ns(&self->pair, trigger()));
+}
+
+/* Without this, a count of no events might only show that they cannot be seen. */
+TEST_F(fast, the_drivers_timers_can_be_seen)
+{
+	if (!has_8_byte_fifos())
+		SKIP(return, "at this rate only 8-byte FIFOs use a timer");
+	events_begin("hrtimer_expire_entry");
+	message_delay_ns(&self->pair, trigger());
+	EXPECT_EQ(1, events_of_driver());
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The driver's size, as the benchmark measures it."""
+
+from benchmark import footprint
+
+
+def test_a_chip_takes_at_most_4_kib():
+    assert 1024 < footprint.chip_bytes("ours") <= 4096
+
+
+def test_the_code_does_not_grow_unnoticed():
+    """The goal is 32 KiB, which is not met: see Documentation/performance.rst."""
+    assert 16 * 1024 < footprint.code_bytes("ours") <= 46 * 1024
