@@ -17,6 +17,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--kernel", choices=list(kernel.SUITES), help="the guest's kernel")
     add("--debug-kernel", action="store_true", help="with KASAN, UBSAN and lockdep")
     add("--vm", default="", metavar="OPTIONS", help="further options for every run-vm")
+    add("--row", action="store_true", help="skip the boots that choose their own chip or kernel")
     add("--slow", action="store_true", help="also run the tests marked slow")
 
 

@@ -66,6 +66,8 @@ def script(args: Namespace, chips: list[str]) -> str:
         steps[-1] += args.param
     lines = [f"export CHIP={chips[0] if chips else args.chip}",
              "load() { " + (" && ".join(map(shlex.join, steps)) or "true") + "; }"]
+    if args.coverage:
+        lines.append("COVERAGE=yes")
     if args.command:
         lines.append(f"job() {{ exec {shlex.join(args.command)}; }}")
     else:

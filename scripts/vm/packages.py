@@ -15,7 +15,8 @@ QEMU = ["gcc", "libc6-dev", "ninja-build", "pkgconf", "patch", "python3-venv",
         "python3-setuptools", "libglib2.0-dev", "libfdt-dev", "zlib1g-dev"]
 BOARD = ["cpp", "device-tree-compiler", "python3-libfdt"]
 VM = [*ARCHIVE, *KERNEL, *QEMU, *BOARD]
-TESTS = ["python3-pytest", "python3-pytest-xdist", "python3-pexpect", "sigrok-cli"]
+TESTS = ["python3-pytest", "python3-pytest-xdist", "python3-pexpect", "python3-sphinx",
+         "sigrok-cli"]
 LINT = ["flake8", "git", "mypy", "shellcheck", "sparse", "yamllint"]
 
 

@@ -6,10 +6,9 @@
  */
 #include <poll.h>
 
+#include "device.h"
 #include "far.h"
 #include "test.h"
-
-#define DRIVER	"/sys/bus/platform/drivers/sc26c92/"
 
 #define DISABLED	TESTER_PORT(2, PORT_B)
 

@@ -23,7 +23,8 @@ def base_vm(config: pytest.Config) -> Vm:
     for name in ("chip", "kernel"):
         if config.getoption(name):
             words += [f"--{name}", config.getoption(name)]
-    return Vm(*words, *(["--debug"] if config.option.debug_kernel else []))
+    words += ["--debug"] if config.option.debug_kernel else []
+    return Vm(*words, row=Vm(*words) if config.option.row else None)
 
 
 def further_chips(config: pytest.Config) -> list[str]:

@@ -49,11 +49,12 @@ class Run:
 class Vm:
     """A way to boot. Options given later override those given earlier."""
 
-    def __init__(self, *words: Word) -> None:
+    def __init__(self, *words: Word, row: "Vm | None" = None) -> None:
         self.words = [str(word) for word in words]
+        self._row = row
 
     def with_options(self, *words: Word) -> "Vm":
-        return Vm(*self.words, *words)
+        return Vm(*self.words, *words, row=self._row)
 
     @property
     def chip(self) -> str:
@@ -67,7 +68,17 @@ class Vm:
     def debug(self) -> bool:
         return bool(options.parse(self.words).debug)
 
+    def _skip_outside_row(self, *words: Word) -> None:
+        """A row of the matrix leaves out the boots that choose a chip or kernel of their own."""
+        if not self._row:
+            return
+        row, boot = (options.parse(vm.words) for vm in (self._row, self.with_options(*words)))
+        for name in ("chip", "kernel", "debug", "built_in", "image", "driver"):
+            if getattr(row, name) != getattr(boot, name):
+                pytest.skip(f"this boot has its own --{name.replace('_', '-')}")
+
     def command(self, script: str, *words: Word) -> list[str]:
+        self._skip_outside_row(*words)
         return [str(RUN_VM), "--timeout", str(TIMEOUT_SECONDS), *self.words, *map(str, words),
                 "--", "sh", "-ec", script]
 

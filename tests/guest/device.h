@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The default board's chip as a device, for tests that take it away */
+#ifndef DEVICE_H
+#define DEVICE_H
+
+#include <stdbool.h>
+
+#define DEVICE	"c000000.serial"
+#define DRIVER	"/sys/bus/platform/drivers/sc26c92/"
+
+bool device_is_bound(void);
+/* Opens both ports, sends a little each way over the null modem, and closes them. */
+bool device_works(void);
+
+#endif

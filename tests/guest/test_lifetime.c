@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The driver comes and goes at awkward moments.
+ *
+ * run-vm: --debug --board late-supply --no-load
+ */
+#include <poll.h>
+
+#include "device.h"
+#include "lines.h"
+#include "test.h"
+
+/* The first regulator is the core's dummy. */
+static int supply_users(void)
+{
+	return atoi(file_read("/sys/class/regulator/regulator.1/num_users"));
+}
+
+TEST(probe_waits_for_what_it_needs)
+{
+	int users = supply_users();
+
+	ASSERT_EQ(0, shell("insmod /sc26c92.ko"));
+	EXPECT_FALSE(device_is_bound());
+	EXPECT_EQ(0, tester_count(0, COUNT_WRITES));
+
+	ASSERT_EQ(0, shell("modprobe gpio-sim"));
+	sleep(1);
+	ASSERT_TRUE(device_is_bound());
+	EXPECT_TRUE(device_works());
+	EXPECT_EQ(users + 1, supply_users());
+	ASSERT_EQ(0, shell("rmmod sc26c92"));
+	EXPECT_EQ(users, supply_users());
+}
+
+FIXTURE(loaded) {
+};
+
+FIXTURE_SETUP(loaded)
+{
+	ASSERT_EQ(0, shell("modprobe gpio-sim && insmod /sc26c92.ko"));
+}
+
+FIXTURE_TEARDOWN(loaded)
+{
+	sleep_ns(100 * MS);
+	EXPECT_EQ(0, shell("rmmod sc26c92"));
+}
+
+TEST_F(loaded, unbind_in_mid_transfer_hangs_up)
+{
+	int output = lines_request(LINE_OP(7), 1, GPIO_V2_LINE_FLAG_OUTPUT);
+	static char data[2000];
+	struct pollfd ports[2];
+
+	for (int i = 0; i < 2; i++) {
+		ports[i] = (struct pollfd){ port_open(i, 9600, "8N1"), POLLIN };
+		port_cflag(ports[i].fd, CRTSCTS, true);
+	}
+	for (int i = 0; i < 2; i++)
+		port_write(ports[i].fd, data, sizeof(data));
+	sleep_ns(20 * MS);
+
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
+	ASSERT_EQ(2, poll(ports, 2, 0));
+	EXPECT_TRUE(ports[0].revents & ports[1].revents & POLLHUP);
+	EXPECT_EQ(-1, write(ports[0].fd, data, 1));
+	EXPECT_EQ(-ENODEV, lines_set(output, 1, 1));
+	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
+	EXPECT_FALSE(tester_peek(PORT_A, PEEK_POWERED_DOWN));
+
+	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
+	EXPECT_TRUE(device_works());
+	close(output);
+	close(ports[0].fd);
+	close(ports[1].fd);
+	EXPECT_TRUE(device_works());
+}
+
+TEST_F(loaded, a_chip_left_running_is_tamed)
+{
+	/* In turn: MR pointer, 8N1, echo mode, 9600, both directions on; then IMR */
+	static const unsigned char writes[][2] = {
+		{ 0x2, 0x10 }, { 0x0, 0x13 }, { 0x0, 0x47 }, { 0x1, 0xbb }, { 0x2, 0x05 },
+		{ 0xa, 0x04 }, { 0x5, 0xff },
+	};
+
+	ASSERT_EQ(0, shell("rmmod sc26c92"));
+	for (size_t i = 0; i < ARRAY_SIZE(writes); i++)
+		ASSERT_EQ(0, shell("devmem %d 8 %d", BENCH_VIRT_BASE + writes[i][0], writes[i][1]));
+	tester_send_stream(PORT_A, 1, TESTER_ENDLESS);
+	sleep_ns(20 * MS);
+	ASSERT_EQ(0, tester_level(PIN_INTRN(0)));
+
+	ASSERT_EQ(0, shell("insmod /sc26c92.ko"));
+	EXPECT_EQ(1, tester_level(PIN_INTRN(0)));
+	tester_restore();
+	EXPECT_TRUE(device_works());
+}
+
+TEST_HARNESS_MAIN
