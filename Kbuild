@@ -18,7 +18,7 @@ sc26c92-y += sc26c92_earlycon.o
 endif
 
 # The tracepoints' header is included by its name alone.
-ccflags-y += -I$(firstword $(wildcard $(srctree)/$(src)) $(src))
+ccflags-y += -I$(dir $(firstword $(wildcard $(srctree)/$(src)/sc26c92.h $(src)/sc26c92.h)))
 
 # Stable and vendor kernels take interfaces back to older versions, so compat.h
 # goes by what the headers hold: $(call has,NAME,header,pattern).
