@@ -2,9 +2,11 @@
 
 ifneq ($(KBUILD_EXTMOD),)
 CONFIG_SERIAL_SC26C92 := m
+CONFIG_SERIAL_SC26C562 := m
 endif
 
 obj-$(CONFIG_SERIAL_SC26C92) += sc26c92.o
+obj-$(CONFIG_SERIAL_SC26C562) += sc26c562/
 
 sc26c92-y := sc26c92_main.o sc26c92_baud.o sc26c92_board.o sc26c92_chip.o \
 	     sc26c92_debugfs.o sc26c92_io.o sc26c92_irq.o sc26c92_modem.o \
@@ -28,7 +30,7 @@ features += $(call has,UART_FIFO_OUT,serial_core.h,uart_fifo_out)
 features += $(call has,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup[^_])
 features += $(call has,TIMER_DELETE_SYNC,timer.h,int timer_delete_sync)
 features += $(call has,GPIO_SET_INT,gpio/driver.h,^[[:space:]]*int[[:space:]]*.\*set[^_a-z])
-ccflags-y += $(features)
+subdir-ccflags-y += $(features)
 
 # An object may not have its module's name.
 $(obj)/sc26c92_main.o: $(src)/sc26c92.c FORCE
