@@ -95,12 +95,15 @@ static u8 worth_a_look(struct sc26c92_chip *chip, u8 pending)
 	return 0;
 }
 
-/* One pass over all that is pending. Returns whether any of it was ours. */
-static bool serve(struct sc26c92_chip *chip)
+/*
+ * One pass over the chip. Returns whether anything was pending, and sets @served
+ * if there was work: another CPU may have done it first.
+ */
+static bool serve(struct sc26c92_chip *chip, bool *served)
 {
 	u8 imr = READ_ONCE(chip->imr) & ~ISR_COUNTER;
-	bool served = false, woken = false;
 	unsigned int channel;
+	bool woken = false;
 	u8 isr, wanted;
 
 	if (!imr || READ_ONCE(chip->supply_cut))
@@ -116,7 +119,7 @@ static bool serve(struct sc26c92_chip *chip)
 	wanted = imr & (isr | worth_a_look(chip, isr & imr));
 	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
 		if (wanted & ISR_PORT(channel))
-			served |= serve_port(&chip->ports[channel], wanted, isr);
+			*served |= serve_port(&chip->ports[channel], wanted, isr);
 
 	/* Waking a reader takes longer than emptying a FIFO, so both FIFOs come first. */
 	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
@@ -125,9 +128,9 @@ static bool serve(struct sc26c92_chip *chip)
 
 	if (isr & imr & ISR_INPUT_CHANGE) {
 		serve_inputs(chip);
-		served = true;
+		*served = true;
 	}
-	return served;
+	return isr & imr;
 }
 
 /*
@@ -147,16 +150,14 @@ static bool claim(struct sc26c92_chip *chip, bool served)
 static irqreturn_t sc26c92_interrupt(int irq, void *data)
 {
 	struct sc26c92_chip *chip = data;
-	bool served = serve(chip);
+	bool served = false;
+	bool pending = serve(chip, &served);
 
 	/* A level comes back by itself. An edge needs the line to rise first. */
 	if (chip->edge_triggered) {
-		unsigned int passes = 1;
-		bool more = served;
-
-		while (more && passes++ < MAX_EDGE_PASSES)
-			more = serve(chip);
-		if (more)
+		for (unsigned int pass = 1; pending && pass < MAX_EDGE_PASSES; pass++)
+			pending = serve(chip, &served);
+		if (pending)
 			sc26c92_retrigger(chip);
 	}
 
@@ -182,9 +183,10 @@ static u32 poll_period(struct sc26c92_chip *chip)
 static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)
 {
 	struct sc26c92_chip *chip = container_of(timer, struct sc26c92_chip, poll_timer);
+	bool served = false;
 	u32 period;
 
-	serve(chip);
+	serve(chip, &served);
 
 	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
 		period = poll_period(chip);

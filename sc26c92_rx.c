@@ -49,6 +49,16 @@ static enum hrtimer_restart push_late(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+/* An XOFF has no effect until the line discipline has seen it. */
+static bool heeds_xoff(struct sc26c92_port *port)
+{
+	struct tty_struct *tty = tty_port_tty_get(&port->uart.state->port);
+	bool heeds = tty && I_IXON(tty);
+
+	tty_kref_put(tty);
+	return heeds;
+}
+
 /*
  * Tells the tty of what the handler has read, now or soon, and returns whether
  * it was now. If the handler is @busy, a stream waits. Takes the port's lock.
@@ -56,22 +66,21 @@ static enum hrtimer_restart push_late(struct hrtimer *timer)
 bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy)
 {
 	struct sc26c92_rx *rx = &port->rx;
-	struct tty_struct *tty;
 
 	guard(uart_port_lock_irqsave)(&port->uart);
 	if (!rx->unpushed)
 		return false;
 
-	/* An XOFF has no effect until the line discipline has seen it. */
-	tty = port->uart.state->port.tty;
-	if (!rx->streaming || (rx->unpushed >= rx->batch && !busy) || (tty && I_IXON(tty))) {
-		push(port);
-		return true;
+	if (rx->streaming && (rx->unpushed < rx->batch || busy)) {
+		if (hrtimer_is_queued(&rx->push_timer))
+			return false;
+		if (!heeds_xoff(port)) {
+			hrtimer_start(&rx->push_timer, GATHER_NS + SLACK_NS, HRTIMER_MODE_REL_SOFT);
+			return false;
+		}
 	}
-
-	if (!hrtimer_is_queued(&rx->push_timer))
-		hrtimer_start(&rx->push_timer, GATHER_NS + SLACK_NS, HRTIMER_MODE_REL_SOFT);
-	return false;
+	push(port);
+	return true;
 }
 
 /* Whether the tty gets what arrives. The receiver itself stays enabled. */
