@@ -48,16 +48,22 @@ static void put_char(struct uart_port *uart, unsigned char ch)
 	port->tx.loaded = true;
 }
 
+/*
+ * Takes the RS-485 bus. printk must not call into the tty, so the receive FIFO
+ * stays as it is, and a disabled receiver keeps the echo out.
+ */
 static void begin_output(struct sc26c92_port *port)
 {
-	enum sc26c92_rs485_state was = port->rs485.state;
+	const struct sc26c92_rs485 *rs485 = &port->rs485;
 
 	if (!sc26c92_rs485_on(port))
 		return;
 
-	sc26c92_rs485_seize(port);
-	if (was == SC26C92_RS485_IDLE || was == SC26C92_RS485_BEFORE)
-		mdelay(port->rs485.config.delay_rts_before_send);
+	if (!(rs485->config.flags & SER_RS485_RX_DURING_TX))
+		sc26c92_port_command(port, CR_RX_DISABLE);
+	sc26c92_set_line(port, SC26C92_RTS, rs485->config.flags & SER_RS485_RTS_ON_SEND);
+	if (rs485->state == SC26C92_RS485_IDLE || rs485->state == SC26C92_RS485_BEFORE)
+		mdelay(rs485->config.delay_rts_before_send);
 }
 
 /*
@@ -76,6 +82,8 @@ static void end_output(struct sc26c92_port *port)
 		uart->x_char = 0;
 	}
 	wait_for(port, SR_TXEMT);
+	if (sc26c92_rs485_on(port) && sc26c92_rs485_listens(port))
+		sc26c92_port_command(port, CR_RX_ENABLE);
 	if (!frees_bus)
 		return;
 

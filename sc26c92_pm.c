@@ -15,15 +15,6 @@ static bool stays_awake(struct sc26c92_port *port)
 	       (port->users & SC26C92_USER_CONSOLE && !console_suspend_enabled);
 }
 
-static int forbid_wakeup(struct device *dev, void *port)
-{
-	if (device_may_wakeup(dev)) {
-		sc26c92_warn(port, "cannot wake the system without an interrupt\n");
-		device_wakeup_disable(dev);
-	}
-	return device_for_each_child(dev, port, forbid_wakeup);
-}
-
 /* Takes the bytes that CTS holds out of a FIFO that may lose its power. */
 static void park(struct sc26c92_port *port)
 {
@@ -61,10 +52,6 @@ static void deselect(struct sc26c92_port *port)
 
 static void suspend_port(struct sc26c92_port *port)
 {
-	/* The core offers wake-up on every tty, and would crash on interrupt 0. */
-	if (!port->chip->irq)
-		device_for_each_child(port->uart.dev, port, forbid_wakeup);
-
 	/* The core waits only 30 ms, and then forgets the rate. */
 	if (port->users & SC26C92_USER_TTY) {
 		sc26c92_port_get(port, SC26C92_USER_SLEEP);

@@ -80,6 +80,21 @@ bool sc26c92_rs485_accepts(struct sc26c92_port *port, u8 ch, u8 sr)
 	return false;
 }
 
+/* The console comes here too, so this leaves the tty alone. */
+static void drop_echo(struct sc26c92_port *port)
+{
+	/* The shift register holds one more. */
+	for (unsigned int i = 0; i <= port->chip->type->rx_fifo; i++) {
+		u8 sr = sc26c92_port_read(port, SC26C92_SR);
+
+		if (sr & SR_OVERRUN)
+			sc26c92_port_command(port, CR_RESET_ERROR);
+		if (!(sr & SR_RXRDY))
+			break;
+		sc26c92_port_read(port, SC26C92_RXFIFO);
+	}
+}
+
 /*
  * The receiver stays enabled, and the echo is dropped. The chip may free the
  * bus before our timer runs, and a disabled receiver would miss a prompt reply.
@@ -90,8 +105,10 @@ static void mute(struct sc26c92_port *port, bool muted)
 		return;
 
 	/* What came before is the peer's; what came during is our own echo. */
-	if (port->running)
+	if (port->running && muted)
 		sc26c92_rx_drain(port);
+	else if (port->running)
+		drop_echo(port);
 	port->rs485.muted = muted;
 }
 
@@ -340,9 +357,7 @@ static void change_format(struct work_struct *work)
 {
 	struct sc26c92_port *port = container_of(work, struct sc26c92_port, rs485.format_work);
 
-	guard(mutex)(&port->chip->mutex);
-	if (port->running)
-		sc26c92_reprogram(port, NULL);
+	sc26c92_change_format(port);
 
 	guard(uart_port_lock_irqsave)(&port->uart);
 	if (!port->running || !sc26c92_format_stale(port))
@@ -404,7 +419,7 @@ static int sc26c92_rs485_config(struct uart_port *uart, struct ktermios *termios
 	switch_config(port, config);
 
 	if (termios && config->flags & SER_RS485_ADDRB)
-		termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
+		sc26c92_drop_parity(termios);
 	else if (termios)
 		termios->c_cflag &= ~ADDRB;
 	if (termios)

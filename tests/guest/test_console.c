@@ -284,6 +284,9 @@ TEST_F(console, it_takes_and_frees_an_rs485_bus)
 		EXPECT_EQ(delay_ms, (burst.lag_ns + 100 * US) / MS);
 		EXPECT_LE(0, burst.lag_ns);
 
+		tester_send(PORT_B, "k", 1);
+		EXPECT_EQ(1, port_read(fd, &echo, 1, 10 * MS));
+
 		/* The message meets each state of the turnaround. */
 		for (size_t len = 1; len < 40; len += len < 8 ? 1 : 15)
 			EXPECT_EQ(len, print_amid_data(fd, len));

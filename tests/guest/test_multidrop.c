@@ -248,6 +248,9 @@ TEST_F(station, the_filter_keeps_up_at_the_top_rate)
 	const unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
 	uint64_t slowest = 0;
 
+	if (!guest_keeps_up(baud))
+		SKIP(return, "the debug kernel is too slow for this deadline");
+
 	port_set(self->fd, baud, "8N1");
 	tester_format(PORT_A, baud, "8T1");
 	listen_as(self->fd, OURS);

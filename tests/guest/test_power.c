@@ -129,10 +129,9 @@ TEST(a_port_without_an_interrupt_cannot_wake_but_resumes)
 	int port = TESTER_PORT(BOARD_TIMER, 1);
 	int fd = far_open(port, 9600, "8N1");
 
-	suspend_wake_on(port, true);
+	EXPECT_NE(NULL, file_read("/sys/class/tty/ttySC%d/power/wakeup", PORT_A));
+	EXPECT_EQ(NULL, file_read("/sys/class/tty/ttySC%d/power/wakeup", port));
 	suspend();
-	EXPECT_EQ(1, log_count("cannot wake"));
-	EXPECT_STREQ("disabled", file_read("/sys/class/tty/ttySC%d/power/wakeup", port));
 	EXPECT_TRUE(talks(fd, port));
 }
 

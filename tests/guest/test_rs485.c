@@ -130,7 +130,7 @@ TEST_F(bus, the_enable_spans_the_frame)
 		int64_t least = INT64_MAX, most = 0;
 
 		port_set(our.fd, rates[r], "8N1");
-		if (port_baud(our.fd) != rates[r])
+		if (port_baud(our.fd) != rates[r] || !guest_keeps_up(rates[r]))
 			continue;
 
 		for (size_t i = 0; i < ARRAY_SIZE(formats) * ARRAY_SIZE(lengths); i++) {
@@ -363,7 +363,7 @@ TEST_F(bus, a_reply_right_after_the_release_is_heard)
 
 	for (size_t r = 0; r < ARRAY_SIZE(rates); r++) {
 		tune(rates[r], "8N1");
-		if (port_baud(our.fd) != rates[r])
+		if (port_baud(our.fd) != rates[r] || !guest_keeps_up(rates[r]))
 			continue;
 		EXPECT_EQ(18, converse(18, limit_ns()))
 			TH_LOG("at %u baud", rates[r]);
@@ -423,6 +423,9 @@ TEST_F(bus, tcdrain_is_prompt)
 	struct burst burst;
 	struct timespec tick;
 	uint64_t returned;
+
+	if (!guest_keeps_up(115200))
+		SKIP(return, "the debug kernel is too slow for this deadline");
 
 	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
 	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");

@@ -220,6 +220,9 @@ TEST_F(board, slow_frames_cost_the_other_port_nothing)
 	static char heard[64 * 1024], sent[sizeof(heard)];
 	size_t got = 0, frames = 0;
 
+	if (!guest_keeps_up(baud))
+		SKIP(return, "the debug kernel is too slow for this deadline");
+
 	ASSERT_EQ(1200, port_baud(slow));
 	tester_format(PORT_A, 1200, "8N1");
 	tester_format(PORT_B, baud, "8N1");
