@@ -110,7 +110,8 @@ int sc26c562_chip_probe(struct sc26c562_chip *chip);
 void sc26c562_command(struct sc26c562_port *port, u8 command);
 void sc26c562_update_ier(struct sc26c562_port *port, u8 bits, bool on);
 void sc26c562_update_omr(struct sc26c562_port *port, u8 mask, u8 bits);
-void sc26c562_channel_start(struct sc26c562_port *port);
+void sc26c562_discard_tx(struct sc26c562_port *port);
+void sc26c562_channel_start(struct sc26c562_port *port, const struct sc26c562_mode *mode);
 
 /* sc26c562_data.c */
 irqreturn_t sc26c562_interrupt(int irq, void *data);

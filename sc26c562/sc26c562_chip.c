@@ -57,12 +57,24 @@ static void program_channel(struct sc26c562_port *port)
 	sc26c562_write(port, SC26C562_PCR, port->pcr);
 }
 
-void sc26c562_channel_start(struct sc26c562_port *port)
+void sc26c562_discard_tx(struct sc26c562_port *port)
 {
-	program_channel(port);
-	/* As boards do, so that both directions begin afresh in the new mode */
-	reset_channel(port);
+	sc26c562_update_ier(port, IER_TXRDY, false);
+	sc26c562_command(port, CCR_RESET_TX);
 	sc26c562_command(port, CCR_ENABLE_TX);
+}
+
+/* If the chip still has this mode, the transmitter keeps what CTS has held since a close. */
+void sc26c562_channel_start(struct sc26c562_port *port, const struct sc26c562_mode *mode)
+{
+	if (memcmp(mode, &port->mode, sizeof(*mode)) ||
+	    sc26c562_read(port, SC26C562_CMR1) != mode->cmr1) {
+		port->mode = *mode;
+		program_channel(port);
+		/* As boards do, so that both directions begin afresh in the new mode */
+		sc26c562_discard_tx(port);
+	}
+	sc26c562_command(port, CCR_RESET_RX);
 	sc26c562_command(port, CCR_ENABLE_RX);
 	/* Which bit is which channel's has a single source, so IER does the masking. */
 	sc26c562_write(&port->chip->ports[0], SC26C562_ICR, ICR_NO_VECTOR | ICR_ENABLE_BOTH);

@@ -31,8 +31,9 @@ static void sc26c562_shutdown(struct uart_port *uart)
 	uart->mctrl &= ~TIOCM_LOOP;
 	sc26c562_update_ier(port, IER_RXRDY | IER_TXRDY, false);
 	sc26c562_command(port, CCR_RESET_RX);
-	/* CTS may hold a few bytes unseen. Unlike a reset, a disable lets them go later. */
-	sc26c562_command(port, drained ? CCR_DISABLE_TX : CCR_RESET_TX);
+	/* CTS may hold a few bytes unseen, so the transmitter stays on to send them later. */
+	if (!drained)
+		sc26c562_discard_tx(port);
 }
 
 static unsigned int sc26c562_tx_empty(struct uart_port *uart)
@@ -84,11 +85,8 @@ static void sc26c562_flush_buffer(struct uart_port *uart)
 {
 	struct sc26c562_port *port = to_sc26c562_port(uart);
 
-	if (sc26c562_tx_stalled(port)) {
-		sc26c562_update_ier(port, IER_TXRDY, false);
-		sc26c562_command(port, CCR_RESET_TX);
-		sc26c562_command(port, CCR_ENABLE_TX);
-	}
+	if (sc26c562_tx_stalled(port))
+		sc26c562_discard_tx(port);
 }
 
 /* The command is not known, and this operation cannot fail. */

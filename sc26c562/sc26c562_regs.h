@@ -54,7 +54,6 @@
 #define SC26C562_CCR		0x0f
 #define  CCR_RESET_TX		0x00
 #define  CCR_ENABLE_TX		0x02
-#define  CCR_DISABLE_TX		0x03
 #define  CCR_RESET_RX		0x40
 #define  CCR_ENABLE_RX		0x42
 

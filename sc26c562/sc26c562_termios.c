@@ -88,8 +88,7 @@ static void change_mode(struct sc26c562_port *port, struct sc26c562_mode *mode)
 {
 	mode->cmr2 = CMR2_NO_DMA | (port->wants_loop ? CMR2_LOCAL_LOOP : 0);
 	sc26c562_receive(port);
-	port->mode = *mode;
-	sc26c562_channel_start(port);
+	sc26c562_channel_start(port, mode);
 	port->running = true;
 	port->tx_held = false;
 }
