@@ -19,6 +19,7 @@ SLOW_STREAM = f"stream 38400 {FEW_BYTES}"
 MESSAGE = "stream 9600 8"
 DUPLEX = f"duplex 230400 {BYTES}"
 LONGEST = f"longest 115200 {FEW_BYTES}"
+LONGEST_DUPLEX = f"longest-duplex 230400 {FEW_BYTES}"
 IDLE = "idle 115200 10"
 
 # Other hardware and more work: a title, options for run-vm, the work, and whether sccnxp can
@@ -53,7 +54,7 @@ class Row:
 
 
 def main_boot(driver: str) -> Boot:
-    return Boot(driver, (STREAM, MESSAGE, LONGEST, IDLE))
+    return Boot(driver, (STREAM, MESSAGE, LONGEST, LONGEST_DUPLEX, IDLE))
 
 
 def timing_boot(driver: str) -> Boot:
@@ -98,6 +99,7 @@ def headline(results: Results) -> list[Row]:
             SHORT_STREAM, "cpu_us", FEW_BYTES, ".1f"),
         row("Timer interrupts per byte", main, STREAM, "timer_interrupts", BYTES, ".3f"),
         row("Longest time with interrupts off, µs", main, LONGEST, "ns", 1000, ",.1f"),
+        row("The same in full duplex, µs", main, LONGEST_DUPLEX, "ns", 1000, ",.1f"),
         row("Bus accesses for 8 bytes at 9600", main, MESSAGE, "accesses"),
         row("Accesses, interrupts and timers in 10 idle s", main, IDLE, "events"),
     ]

@@ -48,7 +48,7 @@ int main(int argc, char **argv)
 	struct pair pairs[BENCH_CHIPS];
 
 	if (argc < 3 || chips < 1 || chips > BENCH_CHIPS)
-		errx(2, "usage: stream|duplex|longest|idle|latency|slack BAUD [AMOUNT [CHIPS]]");
+		errx(2, "usage: WORK BAUD [AMOUNT [CHIPS]]");
 	for (int chip = 0; chip < chips; chip++)
 		pairs[chip] = pair_open(chip, atoi(argv[2]));
 	/* The modem lines have just changed. */
@@ -59,7 +59,9 @@ int main(int argc, char **argv)
 	else if (!strcmp(argv[1], "duplex"))
 		print_cost(run_duplex(pairs, amount), pairs, amount);
 	else if (!strcmp(argv[1], "longest"))
-		printf("{\"ns\": %lu}\n", longest_call_ns(pairs, amount));
+		printf("{\"ns\": %lu}\n", longest_call_ns(pairs, amount, false));
+	else if (!strcmp(argv[1], "longest-duplex"))
+		printf("{\"ns\": %lu}\n", longest_call_ns(pairs, amount, true));
 	else if (!strcmp(argv[1], "idle"))
 		print_idle(amount * SECOND);
 	else if (!strcmp(argv[1], "latency"))

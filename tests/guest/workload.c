@@ -289,10 +289,10 @@ struct cost run_idle(uint64_t ns, uint64_t *timers)
 	return cost;
 }
 
-uint64_t longest_call_ns(const struct pair *pair, size_t len)
+uint64_t longest_call_ns(const struct pair *pair, size_t len, bool duplex)
 {
 	tell_meter(METER "time_port", strrchr(port_path(PORT_A), '/') + 1);
-	if (!run_stream(pair, 1, len).intact)
+	if (!(duplex ? run_duplex(pair, len) : run_stream(pair, 1, len)).intact)
 		errx(1, "%s: the stream is damaged", __func__);
 	tell_meter(METER "time_port", "none");
 	return strtoull(file_read(METER "longest_ns"), NULL, 10);

@@ -41,8 +41,8 @@ struct cost run_duplex(const struct pair *pair, size_t len);
 /* Nothing at all. @timers gets the number of the driver's timers and work items that ran. */
 struct cost run_idle(uint64_t ns, uint64_t *timers);
 
-/* The longest time in the driver's handler or start_tx() during run_stream() */
-uint64_t longest_call_ns(const struct pair *pair, size_t len);
+/* The longest time in the driver's handler or start_tx() during run_stream() or run_duplex() */
+uint64_t longest_call_ns(const struct pair *pair, size_t len, bool duplex);
 /* From the end of a lone byte's stop bit to the return of read(), or 0 if that is sooner */
 uint64_t lone_byte_ns(const struct pair *pair);
 /* Waits for a tick, and then keeps the next interrupt waiting for so long. */
