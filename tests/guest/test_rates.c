@@ -73,10 +73,11 @@ TEST_F_TIMEOUT(pair, a_running_port_is_never_disturbed, 120)
 
 TEST_F(pair, a_refusal_names_the_port_in_the_way)
 {
+	if (!chip_is("sc26c92") && !chip_is("sc68c92"))
+		SKIP(return, "other chips refuse other pairs");
+
 	port_set(self->fd[PORT_B], 1200, "8N1");
 	port_set(self->fd[PORT_A], 230400, "8N1");
-	if (port_baud(self->fd[PORT_A]) != 230400)
-		SKIP(return, "this chip cannot make 230400 baud here");
 	port_set(self->fd[PORT_B], 115200, "7E1");
 
 	EXPECT_EQ(1200, port_baud(self->fd[PORT_B]));
