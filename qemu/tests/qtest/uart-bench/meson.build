@@ -5,6 +5,7 @@ if config_all_devices.has_key('CONFIG_SC26C92')
     '../libqtest.c',
     'rig.c',
     'test-board.c',
+    'test-cduscc.c',
     'test-chardev.c',
     'test-clocks.c',
     'test-counter.c',
