@@ -205,6 +205,7 @@ def test_it_notices_an_interrupt_that_the_kernel_has_disabled(vm, program):
     report.assert_blames("ttySC0: interrupt", "the interrupt line is stuck active")
 
 
+@pytest.mark.slow
 def test_it_goes_by_the_device_trees_lines(vm, program):
     report = run_one(vm, program, f"{QUICK} --plug", "--board", "inverted-dcd",
                      "--wiring", "loopback")
@@ -213,12 +214,14 @@ def test_it_goes_by_the_device_trees_lines(vm, program):
     assert report.skips["ttySC1: DSR"] == "the device tree gives ttySC1 no DTR"
 
 
+@pytest.mark.slow
 def test_it_leaves_the_console_alone(vm, program):
     report = run_one(vm, program, f"{QUICK} {B}", "--append", "console=ttySC1,38400 quiet",
                      "--wiring", "none")
     report.assert_blames("ttySC1: open", "is the console")
 
 
+@pytest.mark.slow
 def test_an_rs485_port_stays_off_the_bus_unless_told(vm, program, tmp_path):
     board = ("--board", "rs485", "--wiring", "rs485")
     alone = run_one(vm, program, f"{QUICK} {A}", *board, "--vcd", tmp_path / "pins")
@@ -243,13 +246,16 @@ def test_the_other_chips_pass(vm, program, chip):
     report.assert_passes(12)
 
 
+@pytest.mark.slow
 def test_the_rates_show_a_chip_that_is_not_the_one_described(vm, program):
     run = vm.attempt(f"/host/{program.name} {A} || echo $?", "--copy", program,
                      "--chip", "sc26c92", "--model", "chip=sc68c92")
     # The driver, told the wrong chip, cannot help breaking this one's rules.
     assert run.stats["violations"]
-    Report(run.stdout, int(run.stdout.split()[-1])).assert_blames(
-        "ttySC0: rates", "Check that compatible names the chip")
+    report = Report(run.stdout, int(run.stdout.split()[-1]))
+    report.assert_blames("ttySC0: rates", "Check that compatible names the chip", alone=False)
+    # The break is sent at 300 baud, which is one of the wrong rates.
+    assert list(report.failures) == ["ttySC0: rates", "ttySC0: break"]
 
 
 @pytest.mark.slow
