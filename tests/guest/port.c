@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/utsname.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -163,6 +164,17 @@ struct serial_icounter_struct port_counts(int fd)
 void port_drain(int fd)
 {
 	must_ioctl(fd, TCSBRK, 1);
+}
+
+uint64_t port_drain_step_ns(void)
+{
+	struct utsname kernel;
+	struct timespec tick;
+
+	uname(&kernel);
+	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
+	/* Before Linux 6.12, msleep_interruptible() adds a tick of its own. */
+	return (strverscmp(kernel.release, "6.12") < 0 ? 3 : 2) * tick.tv_nsec;
 }
 
 void port_flush(int fd, int queue)

@@ -55,6 +55,8 @@ void port_set_lines(int fd, int lines, bool asserted);
 struct serial_icounter_struct port_counts(int fd);
 
 void port_drain(int fd);
+/* The longest sleep of the serial core between two looks at a draining port */
+uint64_t port_drain_step_ns(void);
 void port_flush(int fd, int queue);
 void port_write(int fd, const void *data, size_t len);
 /* Returns how many came before @len were there or the time was up. */

@@ -87,7 +87,6 @@ TEST_F(output, drain_waits_for_the_last_stop_bit)
 TEST_F(output, drain_is_prompt)
 {
 	struct tester_char chars[8];
-	struct timespec tick;
 	uint64_t returned;
 
 	set_rate(self->fd, chip_is("scn68681") ? 38400 : 115200);
@@ -96,8 +95,7 @@ TEST_F(output, drain_is_prompt)
 	returned = tester_now();
 
 	ASSERT_EQ(8, tester_capture(PORT_A, chars, 8));
-	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
-	EXPECT_LT(returned - chars[7].end_ns, 2 * tick.tv_nsec + MS);
+	EXPECT_LT(returned - chars[7].end_ns, port_drain_step_ns() + 200 * US);
 }
 
 TEST_F(output, close_sends_everything)
