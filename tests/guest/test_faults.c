@@ -253,6 +253,8 @@ TEST_F(bus, a_bus_that_dies_while_idle)
 {
 	int before = port_counts(self->a).rx;
 
+	/* A channel that is closed over a dead bus runs on, and sees the next change of table. */
+	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE));
 	/* Or the modem lines would interrupt, and nothing could answer. */
 	tester_wiring(0, WIRING_NONE);
 	sleep_ns(MS);

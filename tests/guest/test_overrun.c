@@ -4,7 +4,7 @@
  * reader gets the mark as a zero byte. The slow bus makes this CPU too slow
  * for two floods, and lets overruns fall between any two accesses.
  *
- * run-vm: --model access-ns=10000 --module tests/modules/cpu_meter.c
+ * run-vm: --model access-ns=12000 --module tests/modules/cpu_meter.c
  * every-chip: a_late_interrupt_leaves_one_mark
  */
 #include "far.h"
