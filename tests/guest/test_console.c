@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The console on port B, from the module. It waits by spinning, so the guest
- * is slowed to keep that cheap for the host.
+ * The console on port B, from the module. It waits by spinning, which is dear
+ * for the host, so not even the debug kernel gets a faster guest.
  *
- * run-vm: --wiring none --no-load --icount 4 --append console=ttySC1,38400
+ * run-vm: --wiring none --no-load --icount 2 --append "console=ttySC1,38400 SPOOL=1"
  * every-chip: a_message_appears_with_the_port_closed resume_restores_the_console
  */
 #include <sys/klog.h>
@@ -41,10 +41,15 @@ static const char *screen(int port)
 {
 	static char text[16 * 1024];
 	struct tester_char one;
+	uint64_t heard;
 	size_t len = 0;
 
-	/* On PREEMPT_RT a thread does the printing. */
-	sleep_ns(20 * MS);
+	/* On PREEMPT_RT a thread does the printing, so wait until it has ended. */
+	do {
+		heard = tester_port_count(port, PORT_RECEIVED);
+		sleep_ns(20 * MS);
+	} while (heard != tester_port_count(port, PORT_RECEIVED));
+
 	while (len < sizeof(text) - 1 && tester_capture(port, &one, 1))
 		text[len++] = one.flags & ~CHAR_NINTH ? '?' : one.data;
 	text[len] = '\0';
@@ -161,7 +166,7 @@ TEST_F(console, a_break_and_a_key_is_sysrq)
 	port_read(fd, text, sizeof(text) - 1, 200 * MS);
 	EXPECT_STREQ("ab", text);
 	EXPECT_EQ(3, atoi(file_read("/proc/sys/kernel/printk")));
-	EXPECT_TRUE(shows(PORT_B, "Loglevel set to 3"));
+	EXPECT_TRUE(shows(PORT_B, "sysrq: Changing Loglevel"));
 }
 
 TEST_F(console, a_break_on_the_other_port_is_no_sysrq)

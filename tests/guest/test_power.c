@@ -2,7 +2,7 @@
 /*
  * The oscillator, the supply, and system suspend.
  *
- * run-vm: --board power --wiring none
+ * run-vm: --board power --wiring none --append SPOOL=1
  * every-chip: resume_restores_everything
  */
 #include "far.h"

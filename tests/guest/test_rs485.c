@@ -68,6 +68,15 @@ static int64_t timer_limit_ns(void)
 	return MAX(our.char_ns, TIMER_FLOOR_NS);
 }
 
+/* On PREEMPT_RT the poll and the timer each wait for a thread. */
+static bool within_reach(unsigned int baud)
+{
+	bool threaded = strstr(file_read("/proc/version"), "PREEMPT_RT");
+
+	return port_baud(our.fd) == baud && guest_keeps_up(baud) &&
+	       !(threaded && our.polled && baud > 38400);
+}
+
 static int64_t limit_ns(void)
 {
 	/* A poll can miss so short a last character, and then the release is the driver's. */
@@ -130,7 +139,7 @@ TEST_F(bus, the_enable_spans_the_frame)
 		int64_t least = INT64_MAX, most = 0;
 
 		port_set(our.fd, rates[r], "8N1");
-		if (port_baud(our.fd) != rates[r] || !guest_keeps_up(rates[r]))
+		if (!within_reach(rates[r]))
 			continue;
 
 		for (size_t i = 0; i < ARRAY_SIZE(formats) * ARRAY_SIZE(lengths); i++) {
@@ -363,7 +372,7 @@ TEST_F(bus, a_reply_right_after_the_release_is_heard)
 
 	for (size_t r = 0; r < ARRAY_SIZE(rates); r++) {
 		tune(rates[r], "8N1");
-		if (port_baud(our.fd) != rates[r] || !guest_keeps_up(rates[r]))
+		if (!within_reach(rates[r]))
 			continue;
 		EXPECT_EQ(18, converse(18, limit_ns()))
 			TH_LOG("at %u baud", rates[r]);
@@ -424,11 +433,11 @@ TEST_F(bus, tcdrain_is_prompt)
 	struct timespec tick;
 	uint64_t returned;
 
-	if (!guest_keeps_up(115200))
-		SKIP(return, "the debug kernel is too slow for this deadline");
+	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");
+	if (!within_reach(our.baud))
+		SKIP(return, "this kernel is too slow for the deadline");
 
 	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
-	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");
 	port_write(our.fd, frame, 8);
 	port_drain(our.fd);
 	returned = tester_now();
