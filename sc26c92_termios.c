@@ -94,11 +94,8 @@ void sc26c92_update_modes(struct sc26c92_port *port)
 	uart->status &= ~(UPSTAT_AUTORTS | UPSTAT_AUTOCTS);
 	if (auto_rts)
 		uart->status |= UPSTAT_AUTORTS;
-	if (auto_cts) {
+	if (auto_cts)
 		uart->status |= UPSTAT_AUTOCTS;
-		/* The core no longer looks at CTS, and would never clear this. */
-		uart->hw_stopped = false;
-	}
 	/* The core will not call unthrottle() any more. */
 	if (!auto_rts && port->rx.throttled) {
 		port->rx.throttled = false;

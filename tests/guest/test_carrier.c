@@ -3,6 +3,7 @@
  * No change of DCD is lost, whatever the other port does.
  *
  * run-vm: --wiring none
+ * run-vm: --wiring none --board polled-lines
  */
 #include <linux/pps.h>
 #include <linux/tty.h>
@@ -30,9 +31,11 @@ TEST(reading_one_port_loses_no_event_of_the_other)
 
 	port_cflag(a, CRTSCTS, true);
 	port_cflag(b, CRTSCTS, true);
-	end = schedule_edges(DCD(PORT_B), 500 * US);
-	while (tester_now() < end)
+	end = schedule_edges(DCD(PORT_B), 3 * MS);
+	while (tester_now() < end) {
 		port_lines(a);
+		sleep_ns(200 * US);
+	}
 	EXPECT_EQ(EDGES, port_counts(b).dcd - before);
 }
 

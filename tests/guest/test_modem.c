@@ -283,6 +283,7 @@ TEST_F(modem, rts_holds_the_sender_back)
 		SKIP(return, "this port has no RTS");
 
 	port_cflag(self->fd, CRTSCTS, true);
+	EXPECT_EQ(self->pins->rts == OP(self->line), !!(tester_peek(self->line, PEEK_MR1) & 0x80));
 	tester_obey_rts(self->line, self->pins->rts, 16);
 	tester_send_stream(self->line, SEED, sizeof(data));
 	sleep_ns(3 * SECOND);

@@ -185,12 +185,12 @@ TEST_F(output, a_new_format_survives_pulses_on_cts)
 	port_write(self->fd, data, 40);
 
 	/* Each lets one character go, and is too short to be seen by looking. */
-	for (int i = 0; i < 30; i++, time += 1100 * US) {
+	for (int i = 0; i < 30; i++, time += 1500 * US) {
 		tester_drive_at(CTS, 0, time);
 		tester_drive_at(CTS, 1, time + 110 * US);
 	}
 	tester_drive_at(CTS, 0, time + 50 * MS);
-	sleep_ns(2 * MS);
+	sleep_ns(2200 * US);
 	port_set(self->fd, 9600, "8N2");
 	EXPECT_TRUE(all_came(40));
 }

@@ -7,7 +7,7 @@ $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Philips/NXP SC26C562 dual universal serial communications controller
 
 maintainers:
-  - The sc26c92 project <sc26c92@invalid>
+  - The sc26c92 project <project@sc26c92.invalid>
 
 description:
   Two serial channels on an 8-bit parallel bus, with a common baud rate

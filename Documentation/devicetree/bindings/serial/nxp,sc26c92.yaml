@@ -7,7 +7,7 @@ $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Philips/NXP SC26C92 DUART and its relatives
 
 maintainers:
-  - The sc26c92 project <sc26c92@invalid>
+  - The sc26c92 project <project@sc26c92.invalid>
 
 description:
   Two UARTs on an 8-bit parallel bus, which share a baud rate generator and a
