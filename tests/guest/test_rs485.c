@@ -8,7 +8,6 @@
  */
 #include <signal.h>
 #include <sys/param.h>
-#include <time.h>
 
 #include "rs485.h"
 #include "test.h"
@@ -430,14 +429,12 @@ TEST_F(bus, the_line_status_is_empty_only_after_the_stop_bit)
 TEST_F(bus, tcdrain_is_prompt)
 {
 	struct burst burst;
-	struct timespec tick;
 	uint64_t returned;
 
 	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");
 	if (!within_reach(our.baud))
 		SKIP(return, "this kernel is too slow for the deadline");
 
-	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
 	port_write(our.fd, frame, 8);
 	port_drain(our.fd);
 	returned = tester_now();
@@ -446,7 +443,7 @@ TEST_F(bus, tcdrain_is_prompt)
 	ASSERT_TRUE(burst_is(&burst, frame, 8));
 	EXPECT_TRUE(spans(&burst, limit_ns()));
 	EXPECT_LE(burst.chars[7].end_ns, returned);
-	EXPECT_GE(burst.chars[7].end_ns + 2 * tick.tv_nsec + 200 * US, returned);
+	EXPECT_GE(burst.chars[7].end_ns + port_drain_step_ns() + 200 * US, returned);
 }
 
 TEST_F(bus, a_new_rate_waits_for_the_frame)
