@@ -177,22 +177,26 @@ TEST_F(output, a_new_rate_keeps_what_cts_holds)
 
 TEST_F(output, a_new_format_survives_pulses_on_cts)
 {
-	uint64_t time = tester_now() + 2 * MS;
-
 	port_cflag(self->fd, CRTSCTS, true);
 	tester_drive(CTS, 1);
 	tester_check_stream(PORT_A, SEED);
-	port_write(self->fd, data, 40);
+	port_write(self->fd, data, 100);
 
-	/* Each lets one character go, and is too short to be seen by looking. */
-	for (int i = 0; i < 30; i++, time += 1500 * US) {
-		tester_drive_at(CTS, 0, time);
-		tester_drive_at(CTS, 1, time + 110 * US);
+	for (int round = 0; round < 8; round++) {
+		uint64_t time = tester_now() + 2 * MS;
+
+		/* Each lets one character go, and is too short to be seen by looking. */
+		for (int i = 0; i < 6; i++) {
+			tester_drive_at(CTS, 0, time + i * 1400 * US);
+			tester_drive_at(CTS, 1, time + i * 1400 * US + 110 * US);
+		}
+		tester_sleep_until(time + round * 170 * US);
+		port_cflag(self->fd, CSTOPB, !(round % 2));
+		tester_sleep_until(time + 20 * MS);
 	}
-	tester_drive_at(CTS, 0, time + 50 * MS);
-	sleep_ns(2200 * US);
-	port_set(self->fd, 9600, "8N2");
-	EXPECT_TRUE(all_came(40));
+	EXPECT_LT(20, heard());
+	tester_drive(CTS, 0);
+	EXPECT_TRUE(all_came(100));
 }
 
 TEST_F(output, a_slow_drain_does_not_hold_up_the_other_port)
