@@ -492,11 +492,14 @@ static inline bool sc26c92_rs485_on(const struct sc26c92_port *port)
 #ifdef CONFIG_GPIOLIB
 int sc26c92_gpio_probe(struct sc26c92_chip *chip);
 int sc26c92_gpio_reserve(struct sc26c92_chip *chip);
-void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed);
-bool sc26c92_gpio_wakes(struct sc26c92_chip *chip);
 #else
 static inline int sc26c92_gpio_probe(struct sc26c92_chip *chip) { return 0; }
 static inline int sc26c92_gpio_reserve(struct sc26c92_chip *chip) { return 0; }
+#endif
+#ifdef CONFIG_GPIOLIB_IRQCHIP
+void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed);
+bool sc26c92_gpio_wakes(struct sc26c92_chip *chip);
+#else
 static inline void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed) { }
 static inline bool sc26c92_gpio_wakes(struct sc26c92_chip *chip) { return false; }
 #endif

@@ -84,6 +84,7 @@ static int sc26c92_gpio_direction_output(struct gpio_chip *gc, unsigned int line
 	return 0;
 }
 
+#ifdef CONFIG_GPIOLIB_IRQCHIP
 static struct sc26c92_gpio *gpio_of(struct irq_data *data)
 {
 	struct gpio_chip *gc = irq_data_get_irq_chip_data(data);
@@ -196,6 +197,17 @@ bool sc26c92_gpio_wakes(struct sc26c92_chip *chip)
 	return chip->gpio && READ_ONCE(chip->gpio->waking);
 }
 
+static void add_interrupts(struct gpio_chip *gc)
+{
+	gpio_irq_chip_set_chip(&gc->irq, &sc26c92_irq_chip);
+	gc->irq.handler = handle_simple_irq;
+	gc->irq.default_type = IRQ_TYPE_NONE;
+	gc->irq.init_valid_mask = sc26c92_irq_valid_mask;
+}
+#else
+static void add_interrupts(struct gpio_chip *gc) { }
+#endif
+
 static void free_pin(void *desc)
 {
 	gpiochip_free_own_desc(desc);
@@ -265,11 +277,7 @@ int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 	gc->get_multiple = sc26c92_gpio_get_multiple;
 	gc->set = sc26c92_gpio_set;
 	gc->set_multiple = sc26c92_gpio_set_multiple;
-
-	gpio_irq_chip_set_chip(&gc->irq, &sc26c92_irq_chip);
-	gc->irq.handler = handle_simple_irq;
-	gc->irq.default_type = IRQ_TYPE_NONE;
-	gc->irq.init_valid_mask = sc26c92_irq_valid_mask;
+	add_interrupts(gc);
 
 	err = devm_gpiochip_add_data(chip->dev, gc, gpio);
 	if (err)

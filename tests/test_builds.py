@@ -14,7 +14,7 @@ MACHINES = {
     "arm": ("arm-linux-gnueabi", "latest",
             "MMU ARCH_MULTIPLATFORM ARCH_MULTI_V7 SUSPEND PM OF SERIAL_8250_CONSOLE",
             ["GPIOLIB"]),
-    "m68k": ("m68k-linux-gnu", "6.12", "MMU M68KCLASSIC M68040 MVME16x",
+    "m68k": ("m68k-linux-gnu", "6.12", "MMU M68KCLASSIC M68040 VME MVME16x",
              ["GPIOLIB", "PM", "OF", "SERIAL_CORE_CONSOLE"]),
     "powerpc": ("powerpc-linux-gnu", "6.1", "PPC_BOOK3S_32 GPIOLIB OF",
                 ["PM", "SERIAL_CORE_CONSOLE", "GPIOLIB_IRQCHIP"]),
@@ -26,11 +26,14 @@ def built_tree(arch):
     packages.install(*packages.KERNEL, f"gcc-{triplet}")
     config = "".join(f"CONFIG_{name}=y\n" for name in f"{BASE} {settings}".split())
 
-    def build(folder):
-        kernel.configure(kernel.source(series), folder, config, arch, f"{triplet}-")
-        host.run(*kernel.make_command(folder, arch, f"{triplet}-"), "vmlinux", "modules")
-
-    return cache.create(cache.DIR / "cross" / f"{arch}-{cache.digest(series, config)}", build)
+    # Kbuild records where its tree is, so this one cannot be built elsewhere and moved in.
+    tree = cache.DIR / "cross" / f"{arch}-{cache.digest(series, config)}"
+    with cache.lock(f"cross-{arch}"):
+        if not (tree / "built").exists():
+            kernel.configure(kernel.source(series), tree, config, arch, f"{triplet}-")
+            host.run(*kernel.make_command(tree, arch, f"{triplet}-"), "vmlinux", "modules")
+            (tree / "built").touch()
+    return tree
 
 
 @pytest.mark.slow
