@@ -150,3 +150,56 @@ CDUSCC_TEST(migration_keeps_characters_in_flight)
     assert_sent('t');
     assert_hex(rd(R_RXFIFO), 'r');
 }
+
+static void restart_with(uint8_t reg, uint8_t value)
+{
+    ccr(0x00);
+    ccr(0x40);
+    wr(reg, value);
+    ccr(0x02);
+    ccr(0x42);
+}
+
+CDUSCC_TEST(parity_is_computed_or_fixed)
+{
+    static const struct { uint8_t cmr1, parity; } modes[] = {
+        { 0x17, PARITY_EVEN }, { 0x37, PARITY_ODD },
+        { 0x1f, PARITY_SPACE }, { 0x3f, PARITY_MARK },
+    };
+
+    start_channel(4);
+    for (int i = 0; i < ARRAY_SIZE(modes); i++) {
+        restart_with(R_CMR1, modes[i].cmr1);
+        far_format(9600, 8, modes[i].parity);
+        far_send(0x01);
+        far_send(0x03);
+        rd(R_RXFIFO);
+        assert_hex(rd(R_RSR), 0);
+        rd(R_RXFIFO);
+        far_send(0x01 | CHAR_PARITY_ERROR);
+        assert_hex(rd(R_RSR), 0x01);
+    }
+}
+
+CDUSCC_TEST(dcd_and_a_disable_stop_the_receiver)
+{
+    start_channel(4);
+    restart_with(R_RPR, 0x0f);
+    far_send('a');
+    drive(PIN_IP(0, 2), false);
+    far_send('b');
+    ccr(0x43);
+    far_send('c');
+    assert_hex(rd(R_RXFIFO), 'b');
+    /* TxRDY, and the change of DCD */
+    assert_hex(rd(R_GSR), 0x0a);
+}
+
+CDUSCC_TEST(reserved_values_are_violations)
+{
+    power_up(4);
+    wr(R_CMR1, 0x0f);
+    assert_violation(RESERVED_VALUE);
+    wr(R_CMR2, 0xf8);
+    assert_violation(RESERVED_VALUE);
+}
