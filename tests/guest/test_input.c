@@ -191,8 +191,9 @@ TEST_F(input, a_new_rate_keeps_what_has_arrived)
 
 	/* Too few for an interrupt, and too soon for the watchdog */
 	tester_send(PORT_A, "kept", 4);
-	while (tester_peek(PORT_A, PEEK_RX_FILL) < 4)
+	for (int tries = 0; tries < 100 && tester_peek(PORT_A, PEEK_RX_FILL) < 4; tries++)
 		sleep_ns(20 * US);
+	ASSERT_EQ(4, tester_peek(PORT_A, PEEK_RX_FILL));
 	port_set(self->fd, 9600, "7O2");
 	EXPECT_TRUE(READS(self->fd, "kept"));
 }

@@ -236,13 +236,15 @@ TEST_F(modem, crtscts_needs_a_line)
 	EXPECT_EQ(self->pins->rts != NONE, !!(port_get_termios(self->fd).c_cflag & CRTSCTS));
 }
 
-TEST_F(modem, cts_stops_and_resumes_the_data)
+TEST_F_TIMEOUT(modem, cts_stops_and_resumes_the_data, 60)
 {
 	int cts = self->pins->in[CTS];
 	bool native = cts == IP(self->line);
 	/* In software: the deepest FIFO, and the shift register */
 	unsigned int overshoot = native ? 1 : 17;
-	static char data[2048];
+	/* Once on each board is enough for a long transfer. */
+	size_t len = self->line == PORT_B ? 65536 : 2048;
+	static char data[65536];
 
 	if (cts == NONE)
 		SKIP(return, "this port has no CTS");
@@ -253,9 +255,12 @@ TEST_F(modem, cts_stops_and_resumes_the_data)
 	tester_format(self->line, 19200, "8N1");
 	EXPECT_EQ(native, !!(tester_peek(self->line, PEEK_MR2) & 0x10));
 
-	stream_fill(data, sizeof(data), SEED);
+	stream_fill(data, len, SEED);
 	tester_check_stream(self->line, SEED);
-	port_write(self->fd, data, sizeof(data));
+	if (!fork()) {
+		port_write(self->fd, data, len);
+		_exit(0);
+	}
 	sleep_ns(NOTICED);
 	EXPECT_EQ(0, tester_port_count(self->line, PORT_RECEIVED));
 
@@ -271,8 +276,10 @@ TEST_F(modem, cts_stops_and_resumes_the_data)
 		EXPECT_GE(at_stop + overshoot, tester_port_count(self->line, PORT_RECEIVED));
 	}
 	tester_drive(cts, 0);
-	EXPECT_TRUE(tester_port_wait(self->line, PORT_STREAM_GOOD, sizeof(data), 2 * SECOND));
-	EXPECT_EQ(sizeof(data), tester_port_count(self->line, PORT_RECEIVED));
+	wait(NULL);
+	port_drain(self->fd);
+	EXPECT_EQ(len, tester_port_count(self->line, PORT_STREAM_GOOD));
+	EXPECT_EQ(len, tester_port_count(self->line, PORT_RECEIVED));
 }
 
 TEST_F(modem, rts_holds_the_sender_back)
