@@ -133,8 +133,10 @@ def test_install_in_tree_adds_the_driver_once(url, tmp_path):
     shell(2 * shown("install-in-tree"), clone(url, tmp_path / "git"), KERNEL=str(tree))
     assert (tree / serial / "sc26c92/sc26c92.c").exists()
     assert (tree / "Documentation/devicetree/bindings/serial/nxp,sc26c92.yaml").exists()
-    for name in ("Kconfig", "Makefile"):
-        assert (tree / serial / name).read_text().count("sc26c92/") == 1
+    for name, entry in [("Kconfig", "sc26c92/Kconfig"), ("Kconfig", "sc26c562/Kconfig"),
+                        ("Makefile", "$(CONFIG_SERIAL_SC26C92)"),
+                        ("Makefile", "$(CONFIG_SERIAL_SC26C562)")]:
+        assert (tree / serial / name).read_text().count(entry) == 1
 
 
 def test_data_crosses_on_a_kernel_with_the_driver_built_in(vm):
