@@ -19,9 +19,8 @@ await() {
 """
 
 # Those that take a port's name. The others never open a real one.
-PYSERIAL_TESTS = ["test", "test_advanced", "test_cancel", "test_context", "test_exclusive",
-                  "test_high_load", "test_iolib", "test_readline", "test_rs485",
-                  "test_settings_dict"]
+PYSERIAL_TESTS = ["test", "test_advanced", "test_cancel", "test_exclusive", "test_high_load",
+                  "test_iolib", "test_readline", "test_rs485", "test_settings_dict"]
 
 
 @pytest.fixture
@@ -120,5 +119,7 @@ def test_pyserial_passes_its_own_hardware_tests(debug):
     """, "--package", "python3-serial", "--copy", source / "test", "--wiring", "loopback",
                     "--timeout", 1500)
     print(run.stdout)
-    assert len(re.findall(r"^OK$", run.stdout, re.MULTILINE)) == len(PYSERIAL_TESTS)
-    assert run.stdout.count("Testing port: '/dev/ttySC0'") >= len(PYSERIAL_TESTS) - 1
+    assert len(re.findall(r"^OK", run.stdout, re.MULTILINE)) == len(PYSERIAL_TESTS)
+    assert run.stdout.count("Testing port: '/dev/ttySC0'") == len(PYSERIAL_TESTS)
+    # The one case that skips is for Windows.
+    assert re.findall(r"skipped=\d+", run.stdout) == ["skipped=1"]

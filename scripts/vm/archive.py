@@ -99,7 +99,7 @@ class Suite:
         """Unpack the upstream part of a source package."""
         with tempfile.TemporaryDirectory(dir=cache.DIR) as files:
             with self._apt("deb-src") as options:
-                host.run("apt-get", *options, "source", "--download-only", "--only-source",
+                host.run("apt-get", *options, "source", "--tar-only", "--only-source",
                          name, cwd=Path(files))
             tarball = next(path for path in Path(files).glob("*.orig.tar.*")
                            if path.suffix != ".asc")
