@@ -262,11 +262,14 @@ TEST_F(station, the_filter_keeps_up_at_the_top_rate)
 		tester_send_at(PORT_A, arrival);
 		arrival += 21 * SECOND / 2 / baud;
 		far_end_sends(OURS, "first");
-		far_end_sends(OTHER, "");
 		tester_sleep_until(arrival - 50 * US);
-		while (!tester_peek(PORT_A, PEEK_RX_ENABLED))
-			ASSERT_GT(arrival + MS, tester_now());
+		while (!tester_peek(PORT_A, PEEK_RX_ENABLED) && tester_now() < arrival + MS)
+			continue;
+		ASSERT_TRUE(tester_peek(PORT_A, PEEK_RX_ENABLED));
 		slowest = MAX(slowest, tester_now() - arrival);
+
+		/* Only now, or a late look would find the receiver asleep again. */
+		far_end_sends(OTHER, "");
 		ASSERT_STREQ("first", heard(self->fd));
 	}
 	TH_LOG("awake within %.1f us of the address", slowest / 1e3);
