@@ -4,7 +4,7 @@
 import tempfile
 from pathlib import Path
 
-from vm import debian, host, kernel
+from vm import archive, debian, host, kernel
 
 from . import complaints, files
 
@@ -39,7 +39,7 @@ BASE = """/dts-v1/;
 
 def tool(name: str, *arguments: str | Path) -> list[str | Path]:
     """Return the command for a program of dt-schema. Debian 12's is too old, and 13 has none."""
-    root = debian.host_tree("dt-schema", "forky")
+    root = debian.host_tree("dt-schema", archive.TRIXIE_BACKPORTS.name)
     return [*debian.host_python(root), root / "usr/bin" / name, *arguments]
 
 

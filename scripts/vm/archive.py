@@ -46,8 +46,10 @@ class Suite:
                 (state / folder).mkdir(parents=True, exist_ok=True)
             (state / "status").touch()
             sources = state / "sources.list"
-            cache.write(sources,
-                        f"{kind} [signed-by={KEYRING}] {mirror()} {self.name} main\n".encode())
+            # Backports depend on packages of their base.
+            suites = sorted({self.name, self.name.removesuffix("-backports")})
+            cache.write(sources, "".join(f"{kind} [signed-by={KEYRING}] {mirror()} {suite} main\n"
+                                         for suite in suites).encode())
             (state / "apt.conf").write_text(f"""
                 #clear APT::Update::Pre-Invoke;
                 #clear APT::Update::Post-Invoke;
