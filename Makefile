@@ -8,7 +8,8 @@ KDIR ?= $(KERNEL_SRC)
 
 KBUILD = $(MAKE) -C $(KDIR) M=$(CURDIR)
 
-.PHONY: all modules modules_install headers clean run test test-all bench soak deb selftest lint help
+.PHONY: all modules modules_install headers clean run test test-all bench soak deb selftest lint help \
+	python
 
 all: modules
 
@@ -25,6 +26,12 @@ headers:
 		echo "For another machine: make KDIR=its/kernel/tree ARCH=... CROSS_COMPILE=..."; \
 		echo "To try the driver in a virtual machine: make run"; \
 		exit 1; } >&2
+
+run test test-all bench soak lint: python
+
+python:
+	@test -x /usr/bin/python3 || { \
+		echo "This needs Python. Install it with: sudo apt-get install python3" >&2; exit 1; }
 
 clean: ## remove what was built in this folder; the cache of the VM's parts stays
 	rm -rf build
