@@ -17,6 +17,8 @@ static const char *const faults[FAULT_KINDS] = {
 	[FAULT_TX_STUCK_B] = "tx-stuck-b",
 	[FAULT_RESET] = "reset",
 	[FAULT_POWER_OFF] = "power-off",
+	[FAULT_RX_IRQ_STUCK_A] = "rx-irq-stuck-a",
+	[FAULT_RX_IRQ_STUCK_B] = "rx-irq-stuck-b",
 };
 
 static enum tester_fault find_fault(const char *name)

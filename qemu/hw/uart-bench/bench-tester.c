@@ -15,6 +15,10 @@
 /* A scheduled action's a is its argument, doubled, plus its level. */
 enum { ACTION_DRIVE, ACTION_FAULT };
 
+/* Actions are saved, so their numbering leaves room for more faults. */
+#define FAULTS_PER_CHIP 32
+QEMU_BUILD_BUG_ON(FAULT_KINDS > FAULTS_PER_CHIP);
+
 static UartChip *find_chip(UartBench *bench, uint64_t slot)
 {
     return slot < BENCH_CHIPS ? bench->chip[slot] : NULL;
@@ -35,9 +39,9 @@ static void run_actions(void *opaque)
             bench_pin_is_input(bench, argument)) {
             bench_drive(bench, argument, action.a & 1);
         } else if (action.kind == ACTION_FAULT &&
-                   find_chip(bench, argument / FAULT_KINDS)) {
-            uart_chip_set_fault(bench->chip[argument / FAULT_KINDS],
-                                argument % FAULT_KINDS, action.a & 1);
+                   find_chip(bench, argument / FAULTS_PER_CHIP)) {
+            uart_chip_set_fault(bench->chip[argument / FAULTS_PER_CHIP],
+                                argument % FAULTS_PER_CHIP, action.a & 1);
         }
     }
     uart_event_set(&bench->next_action, next ? next->b : UART_NEVER);
@@ -217,7 +221,7 @@ static int chip_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
     } else if (op == TESTER_OP_EXPECT) {
         chip->expected = arg[1];
     } else if (op == TESTER_OP_FAULT && arg[1] < FAULT_KINDS) {
-        return schedule(bench, ACTION_FAULT, arg[0] * FAULT_KINDS + arg[1],
+        return schedule(bench, ACTION_FAULT, arg[0] * FAULTS_PER_CHIP + arg[1],
                         arg[2], arg[3]);
     } else {
         return TESTER_INVALID;

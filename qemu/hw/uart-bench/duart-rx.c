@@ -41,14 +41,17 @@ bool duart_rx_interrupt(const DuartChannel *ch)
     unsigned level = FIELD_EX8(ch->mr[0], MR0, RXINT) * 2 +
                      FIELD_EX8(ch->mr[1], MR1, RXINT);
 
-    if (ch->rx.shifter.state == UART_RX_OFF && !is_stuck(ch) &&
+    if (is_stuck(ch) || uart_chip_has_fault(&ch->duart->chip,
+                                            FAULT_RX_IRQ_STUCK_A + ch->index)) {
+        return true;
+    }
+    if (ch->rx.shifter.state == UART_RX_OFF &&
         ch->duart->variant->disabled_rx_is_quiet &&
         !ch->duart->disabled_rx_interrupts) {
         return false;
     }
     return ch->rx.fill >= ch->duart->variant->rx_level[level] ||
-           (ch->rx.timed_out && FIELD_EX8(ch->mr[0], MR0, WATCHDOG)) ||
-           is_stuck(ch);
+           (ch->rx.timed_out && FIELD_EX8(ch->mr[0], MR0, WATCHDOG));
 }
 
 static void restart_watchdog(DuartRx *rx)

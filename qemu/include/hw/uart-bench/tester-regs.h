@@ -204,6 +204,8 @@ enum tester_fault {
     FAULT_TX_STUCK_B,
     FAULT_RESET,            /* a pulse on RESET; it does not stay on */
     FAULT_POWER_OFF,        /* dead while on, then as after power-up */
+    FAULT_RX_IRQ_STUCK_A,   /* DUARTs: the receiver's bit in ISR alone */
+    FAULT_RX_IRQ_STUCK_B,
     FAULT_KINDS
 };
 

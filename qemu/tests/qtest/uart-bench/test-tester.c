@@ -321,6 +321,16 @@ PORT_TEST(stuck_channel, SC26C92)
     assert_sent('a');
 }
 
+PORT_TEST(stuck_receive_interrupt, SC26C92)
+{
+    open_8n1();
+    CALL(FAULT, 0, FAULT_RX_IRQ_STUCK_A + port, true);
+    assert_isr(ISR_RX, true);
+    assert_hex(rd(SR) & RXRDY, 0);
+    CALL(FAULT, 0, FAULT_RX_IRQ_STUCK_A + port, false);
+    assert_isr(ISR_RX, false);
+}
+
 CHIP_TEST(reset_and_power_faults, SC26C92)
 {
     open_8n1();
