@@ -184,6 +184,7 @@ struct sc26c92_rx {
 	unsigned int batch;	/* so many are worth waking the reader for */
 	struct hrtimer push_timer;
 	u32 gaps;		/* bit n: data was lost after the next n + 1 bytes */
+	ktime_t last_read;
 	unsigned int empty_events;
 	unsigned int recent_overruns;
 	unsigned long recent_since;

@@ -8,7 +8,7 @@
 /* A lone byte waits for the watchdog, and must reach the reader within 2 ms. */
 #define WATCHDOG_BITS		64
 #define MAX_WATCHDOG_NS		1800000
-/* How late the handler may be; with RTS/CTS, lateness only slows the sender. */
+/* With RTS/CTS, a late handler only slows the sender. */
 #define SLACK_NS		250000
 #define SLACK_WITH_RTS_NS	125000
 /* Waking the reader costs several interrupts, so a fast stream is gathered for so long. */
@@ -20,6 +20,14 @@
 #define PAUSE_MS		20
 
 #define MAX_EMPTY_EVENTS	100
+
+/* What one visit takes from the FIFO. Here SR_OVERRUN means a loss after the byte. */
+struct run {
+	u8 bytes[2 * SC26C92_MAX_FIFO];
+	u8 status[2 * SC26C92_MAX_FIFO];
+	u8 any_status;
+	unsigned int count;
+};
 
 static void update_irq(struct sc26c92_port *port)
 {
@@ -75,7 +83,8 @@ bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy)
 		if (hrtimer_is_queued(&rx->push_timer))
 			return false;
 		if (!heeds_xoff(port)) {
-			hrtimer_start(&rx->push_timer, GATHER_NS + SLACK_NS, HRTIMER_MODE_REL_SOFT);
+			hrtimer_start(&rx->push_timer, GATHER_NS + SLACK_NS,
+				      HRTIMER_MODE_REL_SOFT);
 			return false;
 		}
 	}
@@ -160,84 +169,113 @@ static u8 error_flag(struct sc26c92_port *port, u8 *sr)
 	return *sr & SR_FRAMING ? TTY_FRAME : TTY_NORMAL;
 }
 
-static void deliver(struct sc26c92_port *port, u8 sr, u8 ch)
+static void deliver_one(struct sc26c92_port *port, u8 sr, u8 ch)
 {
 	struct uart_port *uart = &port->uart;
-	bool gap_follows = port->rx.gaps & 1;
-	bool wanted = port->rx.on;
+	bool gap_follows = sr & SR_OVERRUN;
 	u8 flag = TTY_NORMAL;
 
-	port->rx.gaps >>= 1;
-	if (unlikely(sc26c92_rs485_on(port)))
-		wanted &= sc26c92_rs485_accepts(port, ch, sr);
+	if (!sc26c92_rs485_on(port) || sc26c92_rs485_accepts(port, ch, sr)) {
+		bool consumed = sr & SR_BREAK && uart_handle_break(uart);
 
-	if (wanted) {
 		uart->icount.rx++;
-		if (unlikely(sr & SR_CHAR_ERRORS)) {
-			wanted = !(sr & SR_BREAK && uart_handle_break(uart));
+		if (unlikely(sr & SR_CHAR_ERRORS))
 			flag = error_flag(port, &sr);
-		}
-		if (wanted && !uart_prepare_sysrq_char(uart, ch))
+		if (!consumed && !uart_prepare_sysrq_char(uart, ch))
 			uart_insert_char(uart, sr & ~SR_OVERRUN, 0, ch, flag);
 	}
-	if (unlikely(gap_follows) && port->rx.on)
+	if (unlikely(gap_follows))
 		uart_insert_char(uart, SR_OVERRUN, 0, 0, TTY_OVERRUN);
-	port->rx.unpushed += port->rx.on;
 }
 
-/* Whether deliver() would do nothing with a good byte but count and insert it */
-static bool takes_runs(struct sc26c92_port *port)
-{
-	return port->rx.on && !port->rx.gaps && !sc26c92_rs485_on(port) && !port->uart.sysrq &&
-	       !(port->uart.ignore_status_mask & SR_RXRDY);
-}
-
-static void deliver_run(struct sc26c92_port *port, const u8 *bytes, unsigned int count)
+static void deliver(struct sc26c92_port *port, const struct run *run)
 {
 	struct uart_port *uart = &port->uart;
-	unsigned int taken;
 
-	if (!count)
+	if (!port->rx.on || !run->count)
 		return;
+	port->rx.unpushed += run->count;
 
-	taken = tty_insert_flip_string(&uart->state->port, bytes, count);
-	uart->icount.rx += count;
-	uart->icount.buf_overrun += count - taken;
-	port->rx.unpushed += count;
+	if (run->any_status & (SR_CHAR_ERRORS | SR_OVERRUN) || sc26c92_rs485_on(port) ||
+	    uart->sysrq || uart->ignore_status_mask & SR_RXRDY) {
+		for (unsigned int i = 0; i < run->count; i++)
+			deliver_one(port, run->status[i], run->bytes[i]);
+		return;
+	}
+
+	uart->icount.rx += run->count;
+	uart->icount.buf_overrun +=
+		run->count - tty_insert_flip_string(&uart->state->port, run->bytes, run->count);
 }
 
 /* Reads the byte that @sr belongs to. Returns false if the chip makes no sense. */
-static bool receive_one(struct sc26c92_port *port, u8 sr)
+static bool read_one(struct sc26c92_port *port, u8 sr, struct run *run)
 {
 	u8 ch;
 
-	if (sr & SR_OVERRUN && sr != 0xff)
+	if (unlikely(sr & SR_OVERRUN) && sr != 0xff)
 		note_overrun(port, sr);
 
 	ch = sc26c92_port_read(port, SC26C92_RXFIFO);
 	/* A break is always a zero byte. */
-	if (sr & SR_BREAK && ch) {
-		sc26c92_warn_later(port, SC26C92_WARN_RX_NONSENSE);
-		sc26c92_rx_switch(port, false);
+	if (unlikely(sr & SR_BREAK) && ch)
 		return false;
-	}
-	deliver(port, sr, ch);
+
+	sr = (sr & ~SR_OVERRUN) | (port->rx.gaps & 1 ? SR_OVERRUN : 0);
+	port->rx.gaps >>= 1;
+	run->any_status |= sr;
+	run->status[run->count] = sr;
+	run->bytes[run->count++] = ch;
 	return true;
 }
 
 /*
- * Reads until the FIFO is empty, or until @enough bytes are read and it was
- * never seen full. With @top_up it feeds the transmitter on the way. Returns
- * the number read.
+ * Whether @count bytes are more than the FIFO and the shift register held, and
+ * the line has brought since. RxRDY is then stuck, and they are not data.
  */
-static unsigned int receive(struct sc26c92_port *port, unsigned int enough, bool top_up)
+static bool outruns_line(struct sc26c92_port *port, unsigned int count)
+{
+	u64 elapsed_ns = ktime_sub(ktime_get(), port->rx.last_read) + hrtimer_resolution;
+	unsigned int whole_chars = count - port->chip->type->rx_fifo - 2;
+
+	/* The sender may be a little fast, and have fewer stop bits. */
+	return 2 * elapsed_ns < whole_chars * sc26c92_char_ns(port, port->rx_bit_ns);
+}
+
+static void stop(struct sc26c92_port *port, enum sc26c92_warning why)
+{
+	sc26c92_warn_later(port, why);
+	sc26c92_rx_switch(port, false);
+}
+
+/*
+ * Whether this is the interrupt that a stream has due. That one can do without
+ * the closing read of SR, as the watchdog fetches what is left.
+ */
+static bool is_due(struct sc26c92_port *port, ktime_t now)
+{
+	const struct sc26c92_rx *rx = &port->rx;
+
+	return rx->streaming && port->chip->type->read_restarts_watchdog &&
+	       ktime_sub(now, rx->last_read) >=
+	       (rx->trigger - 1) * sc26c92_char_ns(port, port->rx_bit_ns);
+}
+
+/*
+ * Reads until the FIFO is empty, and returns how many bytes that took. Unless
+ * it has to be @thorough, it may leave some of a stream for the next interrupt.
+ * With @top_up it feeds the transmitter on the way.
+ */
+static unsigned int receive(struct sc26c92_port *port, bool thorough, bool top_up)
 {
 	unsigned int limit = 2 * port->chip->type->rx_fifo;
-	unsigned int count, run_length = 0;
-	bool in_run = takes_runs(port);
-	u8 run[2 * SC26C92_MAX_FIFO];
+	ktime_t now = ktime_get();
+	unsigned int enough = !thorough && is_due(port, now) ? port->rx.trigger : limit;
+	struct run run = { };
+	bool sane = true;
 
-	for (count = 0; count < min(enough, limit); count++) {
+	port->rx.last_read = now;
+	while (sane && run.count < enough) {
 		u8 sr = sc26c92_port_read(port, SC26C92_SR);
 
 		if (!(sr & SR_RXRDY))
@@ -245,37 +283,31 @@ static unsigned int receive(struct sc26c92_port *port, unsigned int enough, bool
 		if (sr & SR_FFULL)
 			enough = limit;
 
-		if (likely(in_run && !(sr & (SR_CHAR_ERRORS | SR_OVERRUN)))) {
-			run[run_length++] = sc26c92_port_read(port, SC26C92_RXFIFO);
-		} else {
-			deliver_run(port, run, run_length);
-			run_length = 0;
-			in_run = false;
-			if (!receive_one(port, sr))
-				break;
-		}
-
-		if (top_up && sr & SR_TXRDY)
+		sane = read_one(port, sr, &run);
+		if (sane && top_up && sr & SR_TXRDY)
 			top_up = sc26c92_tx_top_up(port);
 	}
 
-	deliver_run(port, run, run_length);
-	return count;
+	if (unlikely(run.count == limit) && outruns_line(port, limit))
+		stop(port, SC26C92_WARN_RX_STUCK);
+	deliver(port, &run);
+	if (unlikely(!sane))
+		stop(port, SC26C92_WARN_RX_NONSENSE);
+	return run.count;
 }
 
 /* Empties the FIFO, into the tty if that takes data. */
 void sc26c92_rx_drain(struct sc26c92_port *port)
 {
-	receive(port, UINT_MAX, false);
+	receive(port, true, false);
 	push(port);
 }
 
 /* Returns whether there was anything to do. sc26c92_rx_hand_over() must follow. */
 bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool top_up)
 {
-	struct sc26c92_chip *chip = port->chip;
 	struct sc26c92_rx *rx = &port->rx;
-	unsigned int count, enough = UINT_MAX;
+	unsigned int count;
 
 	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port))) {
 		pause_rx(port);
@@ -289,11 +321,7 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool top_up)
 		return true;
 	}
 
-	/* Skip the closing read of SR if what is left will interrupt again. */
-	if (chip->irq && (rx->trigger == 1 || chip->type->read_restarts_watchdog))
-		enough = rx->trigger;
-
-	count = receive(port, enough, top_up);
+	count = receive(port, false, top_up);
 	WRITE_ONCE(rx->streaming, count >= rx->trigger && rx->batch > rx->trigger);
 	if (likely(count)) {
 		rx->empty_events = 0;
@@ -301,10 +329,8 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool top_up)
 	}
 
 	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
-	if (++rx->empty_events == MAX_EMPTY_EVENTS) {
-		sc26c92_warn_later(port, SC26C92_WARN_RX_STUCK);
-		sc26c92_rx_switch(port, false);
-	}
+	if (++rx->empty_events == MAX_EMPTY_EVENTS)
+		stop(port, SC26C92_WARN_RX_STUCK);
 	return false;
 }
 
@@ -316,7 +342,7 @@ void sc26c92_rx_join_in(struct sc26c92_port *port, bool top_up)
 {
 	bool room = tty_buffer_space_avail(&port->uart.state->port);
 
-	WRITE_ONCE(port->rx.streaming, room && receive(port, UINT_MAX, top_up));
+	WRITE_ONCE(port->rx.streaming, room && receive(port, true, top_up));
 }
 
 static unsigned int deepest_trigger(struct sc26c92_port *port, bool auto_rts)

@@ -95,6 +95,11 @@ void log_clear(void)
 		err(1, "%s", __func__);
 }
 
+void log_refill(void)
+{
+	sleep(6);
+}
+
 bool chip_is(const char *name)
 {
 	const char *chip = getenv("CHIP");

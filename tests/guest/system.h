@@ -20,6 +20,8 @@ int file_write(const char *path, const char *text);
 /* Counts the kernel's messages that hold @text, since the case began or the log was cleared. */
 int log_count(const char *text);
 void log_clear(void);
+/* Sleeps until the kernel's rate limits have forgotten the messages so far. */
+void log_refill(void);
 
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);

@@ -4,15 +4,16 @@
  * checked data meanwhile. No call may hang, and A must work again afterwards.
  *
  * run-vm: --debug --expect-warning "nobody cared"
- * slow: a_bus_that_dies_under_an_interrupt
+ * slow: a_bus_that_dies_under_an_interrupt a_stuck_receive_flag_and_then_a_bus_of_ones
  */
+#include <signal.h>
 #include <stdlib.h>
 
+#include "device.h"
 #include "far.h"
 #include "test.h"
 
 #define BAUD		38400
-#define DRIVER		"/sys/bus/platform/drivers/sc26c92/"
 /* Two bursts of the kernel's rate limit, with their summaries */
 #define MAX_MESSAGES	24
 
@@ -29,7 +30,7 @@ static bool responsive(uint64_t ns)
 	return true;
 }
 
-/* Makes every call that waits for the transmitter. Returns how long that took. */
+/* Makes the calls in which the driver waits for the transmitter. Returns how long that took. */
 static uint64_t use_and_close(int fd)
 {
 	uint64_t start = now_ns();
@@ -59,8 +60,8 @@ static bool works_when_reopened(int line)
 static bool works_when_rebound(void)
 {
 	tester_restore();
-	return !file_write(DRIVER "unbind", "c000000.serial") &&
-	       !file_write(DRIVER "bind", "c000000.serial") &&
+	return !file_write(DRIVER "unbind", DEVICE) &&
+	       !file_write(DRIVER "bind", DEVICE) &&
 	       works_when_reopened(PORT_A) && works_when_reopened(PORT_B);
 }
 
@@ -83,6 +84,7 @@ FIXTURE(one_port) {
 
 FIXTURE_SETUP(one_port)
 {
+	log_refill();
 	self->a = far_open(PORT_A, BAUD, "8N1");
 	self->b = far_open(PORT_B, BAUD, "8N1");
 	traffic_start(&self->healthy, PORT_B, self->b);
@@ -104,6 +106,81 @@ TEST_F(one_port, a_transmitter_that_never_empties)
 
 	tester_fault(0, FAULT_TX_STUCK_A, false);
 	EXPECT_TRUE(works_when_reopened(PORT_A));
+}
+
+static void ignore(int signal)
+{
+}
+
+/* The tty layer waits for its own buffer without a limit, as it does for CTS. */
+TEST_F(one_port, no_drain_of_a_stuck_transmitter_holds_a_task)
+{
+	struct termios2 termios = port_get_termios(self->a);
+	struct sigaction action = { .sa_handler = ignore };
+	struct serial_struct serial;
+	char data[64] = "";
+	uint64_t start;
+
+	tester_fault(0, FAULT_TX_STUCK_A, true);
+	start = now_ns();
+	port_write(self->a, data, 1);
+	port_drain(self->a);
+	EXPECT_EQ(0, ioctl(self->a, TCSETSW2, &termios));
+	EXPECT_EQ(0, ioctl(self->a, TCSBRK, 0));
+	EXPECT_GT(SECOND, now_ns() - start);
+
+	port_write(self->a, data, sizeof(data));
+	sigaction(SIGALRM, &action, NULL);
+	ualarm(50000, 0);
+	EXPECT_EQ(-1, ioctl(self->a, TCSBRK, 1));
+	EXPECT_EQ(EINTR, errno);
+
+	ASSERT_EQ(0, ioctl(self->a, TIOCGSERIAL, &serial));
+	serial.closing_wait = 10;
+	ASSERT_EQ(0, ioctl(self->a, TIOCSSERIAL, &serial));
+	start = now_ns();
+	close(self->a);
+	EXPECT_GT(SECOND, now_ns() - start);
+	EXPECT_LT(0, log_count("the transmitter does not empty"));
+
+	tester_fault(0, FAULT_TX_STUCK_A, false);
+	EXPECT_TRUE(works_when_reopened(PORT_A));
+}
+
+/* Whether a stuck receiver stops with one message, gives the reader nothing, and recovers */
+static bool stops_until_reopened(int fd, enum tester_fault fault)
+{
+	bool good;
+	char byte;
+
+	log_clear();
+	tester_fault(0, fault, true);
+	good = responsive(100 * MS) && !port_read(fd, &byte, 1, 0) &&
+	       log_count("stopped until reopened") == 1 && use_and_close(fd) < SECOND;
+	tester_fault(0, fault, false);
+	return good && works_when_reopened(PORT_A);
+}
+
+TEST_F(one_port, a_receive_interrupt_with_no_data)
+{
+	EXPECT_TRUE(stops_until_reopened(self->a, FAULT_RX_IRQ_STUCK_A));
+}
+
+TEST_F(one_port, a_receive_flag_with_no_data)
+{
+	EXPECT_TRUE(stops_until_reopened(self->a, FAULT_RX_STUCK_A));
+}
+
+/* Here each byte takes the long way to the tty. */
+TEST_F(one_port, a_receive_flag_with_no_data_on_rs485)
+{
+	struct serial_rs485 on = { .flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND }, off = { };
+	int fd;
+
+	ASSERT_EQ(0, ioctl(self->a, TIOCSRS485, &on));
+	EXPECT_TRUE(stops_until_reopened(self->a, FAULT_RX_STUCK_A));
+	fd = port_open(PORT_A, BAUD, "8N1");
+	ASSERT_EQ(0, ioctl(fd, TIOCSRS485, &off));
 }
 
 TEST_F(one_port, cts_stuck_off)
@@ -179,6 +256,7 @@ FIXTURE(chip) {
 
 FIXTURE_SETUP(chip)
 {
+	log_refill();
 	self->a = far_open(PORT_A, BAUD, "8N1");
 	self->b = far_open(PORT_B, BAUD, "8N1");
 }
@@ -205,6 +283,59 @@ TEST_F(chip, a_reset_behind_our_back)
 	EXPECT_TRUE(works_when_reopened(PORT_A));
 	EXPECT_GT(SECOND, use_and_close(self->b));
 	EXPECT_TRUE(works_when_reopened(PORT_B));
+	EXPECT_EQ(0, log_count("nobody cared"));
+}
+
+/* An interrupt that comes when a fast stream's is due is taken on trust. */
+TEST_F(chip, a_receive_flag_that_sticks_in_mid_stream)
+{
+	const unsigned int baud = chip_is("scn68681") ? BAUD : 115200;
+	const uint64_t char_ns = 10 * SECOND / baud;
+	unsigned char data[256];
+
+	close(self->a);
+	close(self->b);
+	for (int chars = 40; chars < 48; chars++) {
+		int fd = far_open(PORT_A, baud, "8N1");
+		uint64_t start = tester_now() + 5 * MS;
+		size_t count, good = 0;
+
+		tester_send_at(PORT_A, start);
+		tester_send_stream(PORT_A, 1, 100);
+		tester_fault_at(0, FAULT_RX_STUCK_A, true, start + chars * char_ns);
+		EXPECT_TRUE(responsive(50 * MS));
+
+		count = port_read(fd, data, sizeof(data), 0);
+		while (good < count && data[good] == tester_stream_byte(1, good))
+			good++;
+		EXPECT_LE(chars - 16, good);
+		EXPECT_GE(1, count - good);
+		tester_fault(0, FAULT_RX_STUCK_A, false);
+		close(fd);
+	}
+	EXPECT_LT(0, log_count("stopped until reopened"));
+	EXPECT_EQ(0, log_count("nobody cared"));
+}
+
+TEST_F(chip, a_stuck_receive_flag_and_then_a_bus_of_ones)
+{
+	char byte;
+
+	/* A channel that is closed over a dead bus runs on, and sees the next change of table. */
+	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE));
+	tester_fault(0, FAULT_RX_STUCK_A, true);
+	EXPECT_TRUE(responsive(50 * MS));
+	tester_fault(0, FAULT_BUS_FF, true);
+	tester_send_stream(PORT_B, 1, 20);
+	sleep_ns(20 * MS);
+
+	EXPECT_TRUE(responsive(100 * MS));
+	EXPECT_EQ(1, log_count("the bus reads 0xFF"));
+	EXPECT_EQ(0, port_read(self->a, &byte, 1, 0));
+	EXPECT_EQ(0, port_read(self->b, &byte, 1, 0));
+	EXPECT_GT(SECOND, use_and_close(self->a));
+	EXPECT_GT(SECOND, use_and_close(self->b));
+	EXPECT_TRUE(works_when_rebound());
 }
 
 TEST_F(chip, an_interrupt_stuck_on)

@@ -65,7 +65,7 @@ FIXTURE_TEARDOWN(fast)
 
 TEST_F(fast, a_stream_stays_within_its_budget)
 {
-	/* An XR part needs a closing read of SR, and an SCN68681 an interrupt for each byte. */
+	/* The others need a closing read of SR, and an SCN68681 an interrupt for each byte. */
 	double accesses = chip_is("scn68681") ? 6.01 : chip_is("xr88c92") ? 3.47 : 3.3;
 	double interrupts = chip_is("scn68681") ? 2.01 : chip_is("xr88c192") ? 0.15 : 0.295;
 	struct cost cost = run_stream(&self->pair, 1, BYTES);
