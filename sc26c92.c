@@ -91,13 +91,10 @@ static int sc26c92_probe(struct platform_device *pdev)
 	return 0;
 }
 
-/* Firmware may know nothing of power-down, and a reboot need not reset the chip. */
-static void sc26c92_shutdown(struct platform_device *pdev)
+/* A reboot need not reset the chip. */
+static void sc26c92_platform_shutdown(struct platform_device *pdev)
 {
-	struct sc26c92_chip *chip = platform_get_drvdata(pdev);
-
-	guard(mutex)(&chip->mutex);
-	sc26c92_power_get(chip);
+	sc26c92_chip_leave(platform_get_drvdata(pdev));
 }
 
 static struct platform_driver sc26c92_platform_driver = {
@@ -108,7 +105,7 @@ static struct platform_driver sc26c92_platform_driver = {
 	},
 	.id_table = sc26c92_platform_ids,
 	.probe = sc26c92_probe,
-	.shutdown = sc26c92_shutdown,
+	.shutdown = sc26c92_platform_shutdown,
 };
 
 /* On a clash, the tty core would dump a stack and still report success. */

@@ -36,6 +36,10 @@
 /* No sheet gives a time. Crystals of a few MHz start within a few ms. */
 #define SC26C92_OSCILLATOR_START_US	10000
 
+/* How late the handler may be, and the slowest pace of a chip without one */
+#define SC26C92_SLACK_NS	(250 * NSEC_PER_USEC)
+#define SC26C92_MAX_POLL_NS	(2 * NSEC_PER_MSEC)
+
 /* Pins are numbered as GPIO lines: OP0-OP7, then IP0-IP6. */
 #define SC26C92_NR_OUTPUTS	8
 #define SC26C92_MAX_INPUTS	7
@@ -288,6 +292,8 @@ struct sc26c92_chip {
 	u8 watched[SC26C92_WATCHER_GPIO + 1];
 	u8 ip_level;		/* of the watched pins, as last reported */
 	u8 ip_fresh;		/* perhaps with a delta bit from before it was watched */
+	u8 ip_pulsed;		/* perhaps with one still to come, for the pulse's end */
+	ktime_t ip_settled;	/* when such bits will have been read */
 	u32 poll_ns[SC26C92_NR_CHANNELS];
 	bool polling;
 	bool asleep;
@@ -512,9 +518,9 @@ extern struct console sc26c92_console;
 #else
 #define SC26C92_CONSOLE		NULL
 #endif
-int sc26c92_poll_init(struct uart_port *uart);
-int sc26c92_poll_get_char(struct uart_port *uart);
-void sc26c92_poll_put_char(struct uart_port *uart, unsigned char ch);
+int sc26c92_kgdb_init(struct uart_port *uart);
+int sc26c92_kgdb_get_char(struct uart_port *uart);
+void sc26c92_kgdb_put_char(struct uart_port *uart, unsigned char ch);
 
 /* sc26c92_debugfs.c */
 int sc26c92_debugfs_probe(struct sc26c92_chip *chip, struct dentry *root);

@@ -308,6 +308,7 @@ static int power_on(struct sc26c92_chip *chip)
 	struct device *dev = chip->dev;
 	struct regulator *vcc = devm_regulator_get_optional(dev, "vcc");
 	int err = PTR_ERR_OR_ZERO(vcc);
+	bool was_off = !err && !regulator_is_enabled(vcc);
 
 	if (!err) {
 		err = regulator_enable(vcc);
@@ -319,13 +320,15 @@ static int power_on(struct sc26c92_chip *chip)
 	if (err && err != -ENODEV)
 		return dev_err_probe(dev, err, "cannot get vcc\n");
 
-	/* No pulse: it would move the output pins, and stop the board's timer. */
-	chip->reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
+	/* No pulse for a running chip: it would move the pins, and stop the board's timer. */
+	chip->reset = devm_gpiod_get_optional(dev, "reset",
+					      was_off ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW);
 	if (IS_ERR(chip->reset))
 		return dev_err_probe(dev, PTR_ERR(chip->reset), "cannot get reset-gpios\n");
 
 	if (chip->vcc || chip->reset)
 		fsleep(SC26C92_OSCILLATOR_START_US);
+	gpiod_set_value_cansleep(chip->reset, 0);
 	return 0;
 }
 

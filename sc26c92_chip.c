@@ -62,6 +62,8 @@ void sc26c92_channel_reset(struct sc26c92_chip *chip, unsigned int channel)
 /* Trusts no shadow to match the chip. */
 static void channel_init(struct sc26c92_chip *chip, unsigned int channel)
 {
+	/* Exar does not promise that a reset alone ends a break. */
+	sc26c92_command(chip, channel, CR_STOP_BREAK);
 	sc26c92_command(chip, channel, CR_RESET_TX);
 	sc26c92_command(chip, channel, CR_RESET_RX);
 	sc26c92_restore_channel(chip, channel);
@@ -210,13 +212,19 @@ int sc26c92_chip_probe(struct sc26c92_chip *chip)
 	return 0;
 }
 
-/* Leaves the chip as other software expects it: awake, and in its normal table. */
+/* Leaves the chip as other software expects it: awake, and if it can be in its normal table. */
 void sc26c92_chip_leave(struct sc26c92_chip *chip)
 {
-	struct sc26c92_route route = { .steps = 1, .step[0] = chip->plan };
+	struct sc26c92_route route = { .steps = 1 };
 
 	guard(mutex)(&chip->mutex);
 	sc26c92_power_get(chip);
+	/* At a reboot, a console has yet to print the last words. */
+	sc26c92_for_each_port(chip)
+		if (port->running)
+			return;
+
+	route.step[0] = chip->plan;
 	route.step[0].table = SC26C92_NORMAL_1;
 	sc26c92_take_route(chip, &route);
 }

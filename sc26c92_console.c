@@ -48,6 +48,11 @@ static void put_char(struct uart_port *uart, unsigned char ch)
 	port->tx.loaded = true;
 }
 
+static bool drops_echo(struct sc26c92_port *port)
+{
+	return sc26c92_rs485_on(port) && !(port->rs485.config.flags & SER_RS485_RX_DURING_TX);
+}
+
 /*
  * Takes the RS-485 bus. printk must not call into the tty, so the receive FIFO
  * stays as it is, and a disabled receiver keeps the echo out.
@@ -59,7 +64,7 @@ static void begin_output(struct sc26c92_port *port)
 	if (!sc26c92_rs485_on(port))
 		return;
 
-	if (!(rs485->config.flags & SER_RS485_RX_DURING_TX))
+	if (drops_echo(port))
 		sc26c92_port_command(port, CR_RX_DISABLE);
 	sc26c92_set_line(port, SC26C92_RTS, rs485->config.flags & SER_RS485_RTS_ON_SEND);
 	if (rs485->state == SC26C92_RS485_IDLE || rs485->state == SC26C92_RS485_BEFORE)
@@ -82,7 +87,7 @@ static void end_output(struct sc26c92_port *port)
 		uart->x_char = 0;
 	}
 	wait_for(port, SR_TXEMT);
-	if (sc26c92_rs485_on(port) && sc26c92_rs485_listens(port))
+	if (drops_echo(port) && sc26c92_rs485_listens(port))
 		sc26c92_port_command(port, CR_RX_ENABLE);
 	if (!frees_bus)
 		return;
@@ -156,7 +161,7 @@ struct console sc26c92_console = {
 };
 
 #ifdef CONFIG_CONSOLE_POLL
-int sc26c92_poll_init(struct uart_port *uart)
+int sc26c92_kgdb_init(struct uart_port *uart)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 	struct ktermios termios = { .c_cflag = B9600 | CS8 | CREAD | CLOCAL };
@@ -187,7 +192,7 @@ static void revive(struct sc26c92_port *port)
 }
 
 /* kgdb has stopped every other CPU, so these two do not take the port's lock. */
-int sc26c92_poll_get_char(struct uart_port *uart)
+int sc26c92_kgdb_get_char(struct uart_port *uart)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 
@@ -197,7 +202,7 @@ int sc26c92_poll_get_char(struct uart_port *uart)
 	return sc26c92_port_read(port, SC26C92_RXFIFO);
 }
 
-void sc26c92_poll_put_char(struct uart_port *uart, unsigned char ch)
+void sc26c92_kgdb_put_char(struct uart_port *uart, unsigned char ch)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 

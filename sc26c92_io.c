@@ -91,14 +91,6 @@ static bool update(u8 *shadow, u8 mask, u8 value)
 	return *shadow != old;
 }
 
-void sc26c92_update_mr(struct sc26c92_chip *chip, unsigned int channel, unsigned int n,
-		       u8 mask, u8 value)
-{
-	guard(raw_spinlock_irqsave)(&chip->lock);
-	if (update(&chip->mr[channel][n], mask, value))
-		write_mr(chip, channel, n);
-}
-
 static void write_imr(struct sc26c92_chip *chip)
 {
 	/* Without a handler, a line that is wired after all must stay quiet. */
@@ -128,14 +120,19 @@ void sc26c92_retrigger(struct sc26c92_chip *chip)
 	write_imr(chip);
 }
 
+static bool rts_needs_command(struct sc26c92_chip *chip, unsigned int channel)
+{
+	const u8 *mr = chip->mr[channel];
+
+	return chip->type->rts_by_command && (mr[1] & MR1_RXRTS || mr[2] & MR2_TXRTS);
+}
+
 static void write_opr(struct sc26c92_chip *chip, u8 mask)
 {
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
-		const u8 *mr = chip->mr[channel];
 		u8 rts = BIT(channel);
 
-		if (mask & rts && chip->type->rts_by_command &&
-		    (mr[1] & MR1_RXRTS || mr[2] & MR2_TXRTS)) {
+		if (mask & rts && rts_needs_command(chip, channel)) {
 			write_cr(chip, channel, chip->opr & rts ? CR_ASSERT_RTS : CR_NEGATE_RTS);
 			mask &= ~rts;
 		}
@@ -144,6 +141,20 @@ static void write_opr(struct sc26c92_chip *chip, u8 mask)
 		sc26c92_write(chip, SC26C92_SOPR, mask & chip->opr);
 	if (mask & ~chip->opr)
 		sc26c92_write(chip, SC26C92_ROPR, mask & ~chip->opr);
+}
+
+void sc26c92_update_mr(struct sc26c92_chip *chip, unsigned int channel, unsigned int n,
+		       u8 mask, u8 value)
+{
+	bool by_command;
+
+	guard(raw_spinlock_irqsave)(&chip->lock);
+	by_command = rts_needs_command(chip, channel);
+	if (update(&chip->mr[channel][n], mask, value))
+		write_mr(chip, channel, n);
+	/* Nothing says that the pin takes its level along into its other function. */
+	if (by_command != rts_needs_command(chip, channel))
+		write_opr(chip, BIT(channel) & chip->opr_known);
 }
 
 /* Gives the OP pins in @mask these @levels, which are the inverse of OPR. */
@@ -171,6 +182,14 @@ static void update_acr(struct sc26c92_chip *chip, u8 mask, u8 value)
 		sc26c92_write(chip, SC26C92_ACR, chip->acr);
 }
 
+/* When the handler will have seen the delta bit of an edge that is past by now */
+static ktime_t settling_time(struct sc26c92_chip *chip)
+{
+	u32 filter_ns = chip->command_ns * (IPCR_DELTA_X1_CYCLES / CR_SPACING_X1_CYCLES);
+
+	return ktime_get() + filter_ns + SC26C92_SLACK_NS + (chip->irq ? 0 : SC26C92_MAX_POLL_NS);
+}
+
 /* Of the inputs IP0-IP3 in @mask, @watcher now wants changes on @pins. */
 void sc26c92_watch_inputs(struct sc26c92_chip *chip, unsigned int watcher, u8 mask, u8 pins)
 {
@@ -185,8 +204,12 @@ void sc26c92_watch_inputs(struct sc26c92_chip *chip, unsigned int watcher, u8 ma
 		if (added)
 			update(&chip->ip_level, added, sc26c92_read(chip, SC26C92_IPR));
 		update_acr(chip, ACR_DELTA_ENABLE, all);
-		if (added && sc26c92_read(chip, SC26C92_ISR) & ISR_INPUT_CHANGE)
+		if (added) {
+			bool stale = sc26c92_read(chip, SC26C92_ISR) & ISR_INPUT_CHANGE;
+
 			chip->ip_fresh |= added;
+			chip->ip_settled = stale ? KTIME_MAX : settling_time(chip);
+		}
 		update_imr(chip, ISR_INPUT_CHANGE, all ? ISR_INPUT_CHANGE : 0);
 	}
 	sc26c92_poll_start(chip);
@@ -204,9 +227,17 @@ u8 sc26c92_take_changes(struct sc26c92_chip *chip, u8 *pulsed)
 	ipcr = sc26c92_read(chip, SC26C92_IPCR);
 	delta = FIELD_GET(IPCR_DELTA, ipcr) & chip->acr;
 	changed = delta & (ipcr ^ chip->ip_level);
-	/* A delta bit may date from before anybody watched. */
-	*pulsed = delta & ~changed & ~chip->ip_fresh;
+	*pulsed = delta & ~changed;
+	/* Levels are raw and delta bits filtered, so a bit can be for an edge that we know. */
+	if (ktime_before(ktime_get(), chip->ip_settled))
+		*pulsed &= ~(chip->ip_fresh | chip->ip_pulsed);
+	/* An old bit need not interrupt by itself, but comes to light with another. */
+	else if (hweight8(delta) > 1)
+		*pulsed &= ~chip->ip_fresh;
+
 	chip->ip_fresh = 0;
+	chip->ip_pulsed = *pulsed;
+	chip->ip_settled = settling_time(chip);
 	update(&chip->ip_level, changed, ipcr);
 	return changed;
 }

@@ -8,8 +8,6 @@
 
 #define MAX_EDGE_PASSES		8
 #define MAX_FALSE_ALARMS	1000
-/* The slowest pace, which input changes set */
-#define MAX_POLL_NS		(2 * NSEC_PER_MSEC)
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
 
 /* A live chip can clear its break change bit; a floating bus cannot. */
@@ -171,7 +169,7 @@ static irqreturn_t sc26c92_interrupt(int irq, void *data)
 /* The time until the next poll, or 0 if nothing needs one */
 static u32 poll_period(struct sc26c92_chip *chip)
 {
-	u32 period = chip->acr & ACR_DELTA_ENABLE ? MAX_POLL_NS : 0;
+	u32 period = chip->acr & ACR_DELTA_ENABLE ? SC26C92_MAX_POLL_NS : 0;
 
 	lockdep_assert_held(&chip->lock);
 
@@ -220,7 +218,7 @@ void sc26c92_poll_pace(struct sc26c92_port *port, u64 period_ns)
 	struct sc26c92_chip *chip = port->chip;
 
 	if (period_ns)
-		period_ns = clamp_t(u64, period_ns, MIN_POLL_NS, MAX_POLL_NS);
+		period_ns = clamp_t(u64, period_ns, MIN_POLL_NS, SC26C92_MAX_POLL_NS);
 	scoped_guard(raw_spinlock_irqsave, &chip->lock)
 		chip->poll_ns[port->channel] = period_ns;
 	sc26c92_poll_start(chip);

@@ -128,8 +128,9 @@ static int switch_on(struct sc26c92_chip *chip)
 			dev_err(chip->dev, "cannot switch vcc on: %pe\n", ERR_PTR(err));
 			return err;
 		}
-		gpiod_set_value_cansleep(chip->reset, 0);
+		/* A reset counts only while the clock runs. */
 		fsleep(SC26C92_OSCILLATOR_START_US);
+		gpiod_set_value_cansleep(chip->reset, 0);
 		WRITE_ONCE(chip->supply_cut, false);
 	}
 

@@ -335,9 +335,9 @@ const struct uart_ops sc26c92_uart_ops = {
 	.config_port = sc26c92_config_port,
 	.verify_port = sc26c92_verify_port,
 #if defined(CONFIG_CONSOLE_POLL) && defined(CONFIG_SERIAL_CORE_CONSOLE)
-	.poll_init = sc26c92_poll_init,
-	.poll_get_char = sc26c92_poll_get_char,
-	.poll_put_char = sc26c92_poll_put_char,
+	.poll_init = sc26c92_kgdb_init,
+	.poll_get_char = sc26c92_kgdb_get_char,
+	.poll_put_char = sc26c92_kgdb_put_char,
 #endif
 };
 

@@ -103,6 +103,7 @@
 #define CR_SPACING_X1_CYCLES	3
 
 #define IPCR_DELTA		GENMASK(7, 4)
+#define IPCR_DELTA_X1_CYCLES	192	/* two samples, from an edge to its bit */
 
 #define ACR_BRG_SET2		BIT(7)
 #define ACR_CT_MODE		GENMASK(6, 4)

@@ -53,6 +53,7 @@ bool sc26c92_rs485_listens(const struct sc26c92_port *port)
 	return rs485->selected || !(rs485->config.flags & SER_RS485_ADDR_RECV);
 }
 
+/* Only for a change: an enable makes the receiver drop the character that it is on. */
 static void update_receiver(struct sc26c92_port *port)
 {
 	if (port->running)
@@ -368,10 +369,11 @@ static void change_format(struct work_struct *work)
 static void switch_config(struct sc26c92_port *port, const struct serial_rs485 *config)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
-	bool was_on = sc26c92_rs485_on(port);
+	bool was_on = sc26c92_rs485_on(port), listened;
 
 	if (port->running)
 		sc26c92_rx_drain(port);
+	listened = sc26c92_rs485_listens(port);
 	if (was_on && !(config->flags & SER_RS485_ENABLED))
 		sc26c92_rs485_release(port);
 	if (!(config->flags & SER_RS485_ADDRB))
@@ -387,7 +389,8 @@ static void switch_config(struct sc26c92_port *port, const struct serial_rs485 *
 		port->uart.hw_stopped = uart_softcts_mode(&port->uart) &&
 					!(sc26c92_modem_input(port) & TIOCM_CTS);
 	}
-	update_receiver(port);
+	if (listened != sc26c92_rs485_listens(port))
+		update_receiver(port);
 
 	if (!sc26c92_rs485_on(port)) {
 		sc26c92_modem_output(port);

@@ -9,7 +9,6 @@
 #define WATCHDOG_BITS		64
 #define MAX_WATCHDOG_NS		1800000
 /* With RTS/CTS, a late handler only slows the sender. */
-#define SLACK_NS		250000
 #define SLACK_WITH_RTS_NS	125000
 /* Waking the reader costs several interrupts, so a fast stream is gathered for so long. */
 #define GATHER_NS		1000000
@@ -83,7 +82,7 @@ bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy)
 		if (hrtimer_is_queued(&rx->push_timer))
 			return false;
 		if (!heeds_xoff(port)) {
-			hrtimer_start(&rx->push_timer, GATHER_NS + SLACK_NS,
+			hrtimer_start(&rx->push_timer, GATHER_NS + SC26C92_SLACK_NS,
 				      HRTIMER_MODE_REL_SOFT);
 			return false;
 		}
@@ -359,7 +358,7 @@ static unsigned int deepest_trigger(struct sc26c92_port *port, bool auto_rts)
 		return 1;
 
 	/* The shift register holds one more, but a full FIFO would drop RTS. */
-	slack_chars = DIV_ROUND_UP(auto_rts ? SLACK_WITH_RTS_NS : SLACK_NS,
+	slack_chars = DIV_ROUND_UP(auto_rts ? SLACK_WITH_RTS_NS : SC26C92_SLACK_NS,
 				   (u32)sc26c92_char_ns(port, port->rx_bit_ns));
 	return max_t(int, chip->type->rx_fifo + 1 - max(slack_chars, 2U), 1);
 }

@@ -84,12 +84,15 @@ void sc26c92_update_modes(struct sc26c92_port *port)
 		mode = MR2_MODE_LOCAL_LOOP;
 
 	sc26c92_update_mr(chip, port->channel, 0, MR0_WATCHDOG | MR0_RXINT2,
-			  MR0_WATCHDOG | (trigger & BIT(1) ? MR0_RXINT2 : 0));
-	sc26c92_update_mr(chip, port->channel, 1, MR1_RXRTS | MR1_RXINT1,
-			  (auto_rts ? MR1_RXRTS : 0) | (trigger & BIT(0) ? MR1_RXINT1 : 0));
+			  (trigger ? MR0_WATCHDOG : 0) | (trigger & BIT(1) ? MR0_RXINT2 : 0));
+	/* The receiver and the transmitter must never both control RTS. */
+	if (!auto_rts)
+		sc26c92_update_mr(chip, port->channel, 1, MR1_RXRTS, 0);
 	sc26c92_update_mr(chip, port->channel, 2, MR2_MODE | MR2_TXRTS | MR2_CTS,
 			  FIELD_PREP(MR2_MODE, mode) | (auto_cts ? MR2_CTS : 0) |
 			  (sc26c92_rs485_chip_can_release(port) ? MR2_TXRTS : 0));
+	sc26c92_update_mr(chip, port->channel, 1, MR1_RXRTS | MR1_RXINT1,
+			  (auto_rts ? MR1_RXRTS : 0) | (trigger & BIT(0) ? MR1_RXINT1 : 0));
 
 	uart->status &= ~(UPSTAT_AUTORTS | UPSTAT_AUTOCTS);
 	if (auto_rts)

@@ -37,6 +37,16 @@ def test_the_last_words_before_power_off_appear(vm, trace):
     assert text.endswith("\r\n")
 
 
+def test_a_reboot_finds_the_normal_rate_table(vm):
+    run = vm.run("stty -F /dev/ttySC0 230400", "--chip", "sc26c92",
+                 "--qemu-arg=-trace", "--qemu-arg=uart_chip_write")
+    writes = " ".join(f"{reg}={value}" for reg, value in
+                      re.findall(r"register 0x(\w) takes 0x(\w\w)", run.stderr))
+    # Command 0xB points at MR0, whose low bits choose the table.
+    *_, before, last = [int(mr0, 16) & 7 for mr0 in re.findall(r"2=b0 0=(\w\w)", writes)]
+    assert (before, last) == (1, 0)
+
+
 def panic(vm, trace, script, *options):
     run = vm.attempt(f"{script}\necho c >/proc/sysrq-trigger", "--vcd", trace, "--timeout", 100,
                      "--expect-warning", "sysrq triggered crash", *SLOW, *options)

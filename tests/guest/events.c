@@ -14,7 +14,8 @@ void events_begin(const char *names)
 		errx(1, "cannot trace %s", names);
 }
 
-uint64_t events_of_driver(void)
+/* Returns how many lines hold @text, and the number of the @first. */
+static uint64_t search(const char *text, int *first)
 {
 	uint64_t total = 0;
 	char line[512];
@@ -23,11 +24,32 @@ uint64_t events_of_driver(void)
 	file_write(TRACING "tracing_on", "0");
 	trace = fopen(TRACING "trace", "r");
 	if (!trace)
-		err(1, "%s", __func__);
+		err(1, "the trace");
 
-	while (fgets(line, sizeof(line), trace))
-		total += strstr(line, "[sc26c92]") || strstr(line, "[sccnxp]");
+	for (int number = 1; fgets(line, sizeof(line), trace); number++)
+		if (strstr(line, text) && !total++)
+			*first = number;
 	fclose(trace);
 	shell(": >" TRACING "set_event");
 	return total;
+}
+
+uint64_t events_count(const char *text)
+{
+	int first;
+
+	return search(text, &first);
+}
+
+int events_find(const char *text)
+{
+	int first = 0;
+
+	search(text, &first);
+	return first;
+}
+
+uint64_t events_of_driver(void)
+{
+	return events_count("[sc26c92]") + events_count("[sccnxp]");
 }

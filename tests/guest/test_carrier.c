@@ -39,6 +39,44 @@ TEST(reading_one_port_loses_no_event_of_the_other)
 	EXPECT_EQ(EDGES, port_counts(b).dcd - before);
 }
 
+/* The chip takes up to 52 us to believe a level, and by then the driver has seen it. */
+TEST(an_edge_just_before_the_watch_is_no_pulse)
+{
+	int fd = port_open(PORT_A, 9600, "8N1");
+
+	for (uint64_t lead = 0; lead < 300 * US; lead += 10 * US) {
+		uint64_t start = tester_now() + MS;
+		int before = port_counts(fd).dcd;
+
+		tester_drive_at(DCD(PORT_A), 0, start + lead);
+		tester_sleep_until(start);
+		port_cflag(fd, CRTSCTS, true);
+		sleep_ns(5 * MS);
+		EXPECT_GE(1, port_counts(fd).dcd - before);
+
+		/* This edge is watched, so it leaves nothing in IPCR. */
+		tester_drive(DCD(PORT_A), 1);
+		sleep_ns(5 * MS);
+		port_cflag(fd, CRTSCTS, false);
+	}
+}
+
+TEST(a_short_pulse_counts_once)
+{
+	int fd = port_open(PORT_A, 9600, "8N1");
+
+	port_cflag(fd, CRTSCTS, true);
+	for (uint64_t width = 55 * US; width < 200 * US; width += 3 * US) {
+		uint64_t start = tester_now() + 5 * MS;
+		int before = port_counts(fd).dcd;
+
+		tester_drive_at(DCD(PORT_A), 0, start);
+		tester_drive_at(DCD(PORT_A), 1, start + width);
+		tester_sleep_until(start + 5 * MS);
+		EXPECT_EQ(2, port_counts(fd).dcd - before) TH_LOG("%lu ns wide", width);
+	}
+}
+
 TEST(pps_sees_every_pulse)
 {
 	int discipline = N_PPS, pps, a = port_open(PORT_A, 9600, "8N1");
@@ -54,7 +92,6 @@ TEST(pps_sees_every_pulse)
 	ASSERT_EQ(0, ioctl(pps, PPS_SETPARAMS, &parameters));
 
 	end = schedule_edges(DCD(PORT_A), 3 * MS);
-	ASSERT_EQ(0, ioctl(a, TIOCMIWAIT, TIOCM_CD));
 	for (int i = 0; tester_now() < end; i++) {
 		int b = port_open(PORT_B, 300 << i % 8, "8N1");
 
@@ -66,6 +103,10 @@ TEST(pps_sees_every_pulse)
 	ASSERT_EQ(0, ioctl(pps, PPS_FETCH, &data));
 	EXPECT_EQ(EDGES / 2, data.info.assert_sequence);
 	EXPECT_EQ(EDGES / 2, data.info.clear_sequence);
+
+	/* Only now, because a waiter too has the driver watch the line */
+	tester_drive_at(DCD(PORT_A), 0, tester_now() + 20 * MS);
+	EXPECT_EQ(0, ioctl(a, TIOCMIWAIT, TIOCM_CD));
 }
 
 TEST_HARNESS_MAIN
