@@ -165,7 +165,6 @@ struct sc26c92_rs485 {
 	struct serial_rs485 config;
 	enum sc26c92_rs485_state state;
 	struct hrtimer timer;
-	ktime_t due;
 	ktime_t give_up;
 	unsigned int nr_loaded;	/* tx.nr_loaded when the timer was set */
 	bool chip_releases;
@@ -182,7 +181,6 @@ struct sc26c92_rx {
 	bool on;		/* the tty takes data */
 	bool paused;
 	bool low_latency;	/* as the trigger level was chosen */
-	bool throttled;
 	bool streaming;		/* more data is probably on its way */
 	unsigned int unpushed;	/* bytes that the tty has not been told of */
 	unsigned int batch;	/* so many are worth waking the reader for */
@@ -199,7 +197,7 @@ struct sc26c92_tx {
 	bool on;		/* the tty has a buffer */
 	unsigned int holds;
 	u32 position;		/* bytes taken from the tty's buffer */
-	bool loaded;		/* outside the handler, whose ISR may be stale */
+	bool loaded;		/* since the handler's last visit, so its ISR may be stale */
 	u8 recent[SC26C92_MAX_FIFO];
 	unsigned int nr_loaded;
 	struct timer_list flush_timer;
@@ -223,9 +221,8 @@ struct sc26c92_request {
 
 struct sc26c92_port {
 	struct uart_port uart;
-	struct sc26c92_chip *chip;
+	struct sc26c92_chip *chip;	/* NULL if the board has disabled the port */
 	unsigned int channel;
-	bool present;
 	char name[16];
 
 	struct mutex settings;	/* see the top of this file */
@@ -295,7 +292,6 @@ struct sc26c92_chip {
 	u8 ip_pulsed;		/* perhaps with one still to come, for the pulse's end */
 	ktime_t ip_settled;	/* when such bits will have been read */
 	u32 poll_ns[SC26C92_NR_CHANNELS];
-	bool polling;
 	bool asleep;
 	struct hrtimer poll_timer;
 
@@ -318,7 +314,7 @@ static inline struct sc26c92_port *sc26c92_next_port(struct sc26c92_chip *chip,
 						     unsigned int channel)
 {
 	for (; channel < SC26C92_NR_CHANNELS; channel++)
-		if (chip->ports[channel].present)
+		if (chip->ports[channel].chip)
 			return &chip->ports[channel];
 	return NULL;
 }
@@ -357,14 +353,19 @@ void sc26c92_take_route(struct sc26c92_chip *chip, const struct sc26c92_route *r
 void sc26c92_restore_channel(struct sc26c92_chip *chip, unsigned int channel);
 void sc26c92_restore_shared(struct sc26c92_chip *chip);
 
+static inline unsigned int sc26c92_channel_reg(unsigned int channel, unsigned int reg)
+{
+	return channel * SC26C92_CHANNEL_STRIDE + reg;
+}
+
 static inline u8 sc26c92_port_read(struct sc26c92_port *port, unsigned int reg)
 {
-	return sc26c92_read(port->chip, port->channel * SC26C92_CHANNEL_STRIDE + reg);
+	return sc26c92_read(port->chip, sc26c92_channel_reg(port->channel, reg));
 }
 
 static inline void sc26c92_port_write(struct sc26c92_port *port, unsigned int reg, u8 value)
 {
-	sc26c92_write(port->chip, port->channel * SC26C92_CHANNEL_STRIDE + reg, value);
+	sc26c92_write(port->chip, sc26c92_channel_reg(port->channel, reg), value);
 }
 
 static inline void sc26c92_port_command(struct sc26c92_port *port, u8 command)
@@ -433,7 +434,7 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 void sc26c92_update_modes(struct sc26c92_port *port);
 bool sc26c92_format_stale(struct sc26c92_port *port);
 void sc26c92_change_format(struct sc26c92_port *port);
-void sc26c92_drop_parity(struct ktermios *termios);
+void sc26c92_report_addressing(struct sc26c92_port *port, struct ktermios *termios);
 bool sc26c92_try_reprogram(struct sc26c92_port *port);
 void sc26c92_reprogram(struct sc26c92_port *port, const struct sc26c92_route *route);
 u64 sc26c92_char_ns(const struct sc26c92_port *port, u32 bit_ns);
@@ -472,10 +473,9 @@ bool sc26c92_has_line(const struct sc26c92_port *port, enum sc26c92_signal signa
 bool sc26c92_native_line(const struct sc26c92_port *port, enum sc26c92_signal signal);
 void sc26c92_set_line(struct sc26c92_port *port, enum sc26c92_signal signal, bool asserted);
 void sc26c92_modem_output(struct sc26c92_port *port);
-unsigned int sc26c92_modem_input(struct sc26c92_port *port);
 void sc26c92_modem_watch(struct sc26c92_port *port, bool on);
 void sc26c92_modem_changed(struct sc26c92_port *port, u8 changed, u8 pulsed);
-void sc26c92_modem_poll(struct sc26c92_port *port);
+unsigned int sc26c92_modem_poll(struct sc26c92_port *port);
 
 /* sc26c92_rs485.c */
 int sc26c92_rs485_probe(struct sc26c92_port *port);
@@ -505,10 +505,8 @@ static inline int sc26c92_gpio_reserve(struct sc26c92_chip *chip) { return 0; }
 #endif
 #ifdef CONFIG_GPIOLIB_IRQCHIP
 void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed);
-bool sc26c92_gpio_wakes(struct sc26c92_chip *chip);
 #else
 static inline void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed) { }
-static inline bool sc26c92_gpio_wakes(struct sc26c92_chip *chip) { return false; }
 #endif
 
 /* sc26c92_console.c */

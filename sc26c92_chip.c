@@ -130,7 +130,7 @@ void sc26c92_chip_init(struct sc26c92_chip *chip)
 /* Lets the boot loader's or earlycon's last words out. */
 static void wait_for_boot_output(struct sc26c92_chip *chip, unsigned int channel)
 {
-	unsigned int reg = channel * SC26C92_CHANNEL_STRIDE + SC26C92_SR;
+	unsigned int reg = sc26c92_channel_reg(channel, SC26C92_SR);
 	u8 sr;
 
 	/* A disabled transmitter looks like a full one; this tells them apart. */

@@ -45,7 +45,6 @@ static void put_char(struct uart_port *uart, unsigned char ch)
 		return;
 	}
 	sc26c92_tx_load(port, ch);
-	port->tx.loaded = true;
 }
 
 static bool drops_echo(struct sc26c92_port *port)

@@ -18,7 +18,6 @@ struct sc26c92_gpio {
 	/* A bit for each of IP0-IP3 */
 	unsigned long rising;
 	unsigned long falling;
-	unsigned long waking;
 };
 
 static struct sc26c92_chip *chip_of(struct gpio_chip *gc)
@@ -127,12 +126,9 @@ static int sc26c92_irq_set_type(struct irq_data *data, unsigned int type)
 
 static int sc26c92_irq_set_wake(struct irq_data *data, unsigned int on)
 {
-	struct sc26c92_gpio *gpio = gpio_of(data);
-	int err = gpio->chip->irq ? irq_set_irq_wake(gpio->chip->irq, on) : -ENXIO;
+	int irq = gpio_of(data)->chip->irq;
 
-	if (!err)
-		assign_bit(input_of(data), &gpio->waking, on);
-	return err;
+	return irq ? irq_set_irq_wake(irq, on) : -ENXIO;
 }
 
 /* The change detectors run on the oscillator. */
@@ -166,7 +162,7 @@ static const struct irq_chip sc26c92_irq_chip = {
 	.irq_set_wake = sc26c92_irq_set_wake,
 	.irq_request_resources = sc26c92_irq_request_resources,
 	.irq_release_resources = sc26c92_irq_release_resources,
-	.flags = IRQCHIP_IMMUTABLE,
+	.flags = IRQCHIP_IMMUTABLE | IRQCHIP_MASK_ON_SUSPEND,
 };
 
 static void sc26c92_irq_valid_mask(struct gpio_chip *gc, unsigned long *mask, unsigned int lines)
@@ -190,11 +186,6 @@ void sc26c92_gpio_changed(struct sc26c92_chip *chip, u8 changed, u8 pulsed)
 	events &= READ_ONCE(chip->watched[SC26C92_WATCHER_GPIO]);
 	for_each_set_bit(input, &events, SC26C92_NR_DELTA_INPUTS)
 		generic_handle_domain_irq_safe(gpio->gc.irq.domain, SC26C92_IP(input));
-}
-
-bool sc26c92_gpio_wakes(struct sc26c92_chip *chip)
-{
-	return chip->gpio && READ_ONCE(chip->gpio->waking);
 }
 
 static void add_interrupts(struct gpio_chip *gc)

@@ -48,16 +48,11 @@ void sc26c92_write(struct sc26c92_chip *chip, unsigned int reg, u8 value)
 		iowrite32(value, addr);
 }
 
-static unsigned int channel_reg(unsigned int channel, unsigned int reg)
-{
-	return channel * SC26C92_CHANNEL_STRIDE + reg;
-}
-
 static void write_cr(struct sc26c92_chip *chip, unsigned int channel, u8 command)
 {
 	lockdep_assert_held(&chip->lock);
 
-	sc26c92_write(chip, channel_reg(channel, SC26C92_CR), command);
+	sc26c92_write(chip, sc26c92_channel_reg(channel, SC26C92_CR), command);
 	/* The spacing counts from when the write lands. ISR is safe to read. */
 	sc26c92_read(chip, SC26C92_ISR);
 	ndelay(chip->command_ns);
@@ -71,7 +66,7 @@ void sc26c92_command(struct sc26c92_chip *chip, unsigned int channel, u8 command
 
 static void write_mr(struct sc26c92_chip *chip, unsigned int channel, unsigned int n)
 {
-	unsigned int reg = channel_reg(channel, SC26C92_MR);
+	unsigned int reg = sc26c92_channel_reg(channel, SC26C92_MR);
 
 	if (n == 0 && !chip->type->has_mr0)
 		return;
@@ -246,7 +241,7 @@ static void write_csr(struct sc26c92_chip *chip, unsigned int channel)
 {
 	const u8 *code = chip->plan.code[channel];
 
-	sc26c92_write(chip, channel_reg(channel, SC26C92_CSR),
+	sc26c92_write(chip, sc26c92_channel_reg(channel, SC26C92_CSR),
 		      FIELD_PREP(CSR_RX, code[SC26C92_RX]) | FIELD_PREP(CSR_TX, code[SC26C92_TX]));
 }
 

@@ -2,6 +2,7 @@
 /* The interrupt handler, and the timer that stands in for it on boards without one */
 #include <linux/interrupt.h>
 #include <linux/irq.h>
+#include <linux/suspend.h>
 
 #include "sc26c92.h"
 #include "sc26c92_trace.h"
@@ -48,6 +49,9 @@ static bool serve_port(struct sc26c92_port *port, u8 wanted, u8 isr)
 	if (wanted & rx) {
 		bool top_up = !(wanted & tx) && sc26c92_tx_may_top_up(port);
 
+		/* The kernel does not arm a line for waking if a tick shares it. */
+		if (unlikely(READ_ONCE(chip->asleep)) && isr & rx)
+			pm_system_wakeup();
 		if (isr & rx)
 			served = sc26c92_rx_interrupt(port, top_up);
 		else
@@ -57,10 +61,10 @@ static bool serve_port(struct sc26c92_port *port, u8 wanted, u8 isr)
 	if (wanted & READ_ONCE(chip->imr) & tx) {
 		if (port->tx.loaded)
 			isr = sc26c92_read(chip, SC26C92_ISR);
-		port->tx.loaded = false;
 		sc26c92_tx_interrupt(port, isr & tx);
 		served = true;
 	}
+	port->tx.loaded = false;
 
 	uart_unlock_and_check_sysrq_irqrestore(&port->uart, flags);
 	return served;
@@ -188,7 +192,6 @@ static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)
 
 	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
 		period = poll_period(chip);
-		chip->polling = period;
 		/* Not HRTIMER_RESTART: sc26c92_poll_start() may queue the timer too. */
 		if (period)
 			hrtimer_start(timer, period, HRTIMER_MODE_REL);
@@ -206,10 +209,9 @@ void sc26c92_poll_start(struct sc26c92_chip *chip)
 
 	guard(raw_spinlock_irqsave)(&chip->lock);
 	period = poll_period(chip);
-	if (period && (!chip->polling || hrtimer_get_remaining(&chip->poll_timer) > period)) {
-		chip->polling = true;
+	if (period && (!hrtimer_is_queued(&chip->poll_timer) ||
+		       hrtimer_get_remaining(&chip->poll_timer) > period))
 		hrtimer_start(&chip->poll_timer, period, HRTIMER_MODE_REL);
-	}
 }
 
 /* @port needs service this often, or with 0 no longer. */
@@ -227,10 +229,8 @@ void sc26c92_poll_pace(struct sc26c92_port *port, u64 period_ns)
 /* Stops polling for good or for a suspend, and starts it again. */
 void sc26c92_poll_sleep(struct sc26c92_chip *chip, bool asleep)
 {
-	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
-		chip->asleep = asleep;
-		chip->polling = false;
-	}
+	scoped_guard(raw_spinlock_irqsave, &chip->lock)
+		WRITE_ONCE(chip->asleep, asleep);
 	if (asleep)
 		hrtimer_cancel(&chip->poll_timer);
 	else

@@ -69,7 +69,7 @@ void sc26c92_modem_output(struct sc26c92_port *port)
 	unsigned int mctrl = port->modem.mctrl;
 
 	if (!sc26c92_rs485_on(port))
-		sc26c92_set_line(port, SC26C92_RTS, mctrl & TIOCM_RTS && !port->rx.throttled);
+		sc26c92_set_line(port, SC26C92_RTS, mctrl & TIOCM_RTS);
 	sc26c92_set_line(port, SC26C92_DTR, mctrl & TIOCM_DTR);
 }
 
@@ -94,7 +94,7 @@ static unsigned int decode(struct sc26c92_port *port, u8 levels)
 }
 
 /* From IPR: a read of IPCR would take the other users' events. */
-unsigned int sc26c92_modem_input(struct sc26c92_port *port)
+static unsigned int read_inputs(struct sc26c92_port *port)
 {
 	return decode(port, sc26c92_read(port->chip, SC26C92_IPR));
 }
@@ -141,15 +141,30 @@ void sc26c92_modem_changed(struct sc26c92_port *port, u8 changed, u8 pulsed)
 	report(port, inputs_on(port, changed | pulsed), decode(port, levels));
 }
 
-void sc26c92_modem_poll(struct sc26c92_port *port)
+static void poll_soon(struct sc26c92_modem *modem)
 {
-	report(port, port->modem.polled, sc26c92_modem_input(port));
+	mod_timer(&modem->poll_timer, jiffies + msecs_to_jiffies(POLL_MS));
+}
+
+/*
+ * Returns the inputs. If they show CTS off, the core stops output until it hears
+ * of a change. So this counts as one, and a spike needs another look.
+ */
+unsigned int sc26c92_modem_poll(struct sc26c92_port *port)
+{
+	struct sc26c92_modem *modem = &port->modem;
+	unsigned int status = read_inputs(port);
+
+	if (modem->watching && (modem->status ^ status) & TIOCM_CTS)
+		poll_soon(modem);
+	report(port, modem->polled | TIOCM_CTS, status);
+	return status;
 }
 
 static void poll_again(struct sc26c92_modem *modem)
 {
 	if (modem->watching && modem->polled)
-		mod_timer(&modem->poll_timer, jiffies + msecs_to_jiffies(POLL_MS));
+		poll_soon(modem);
 }
 
 static void poll_inputs(struct timer_list *timer)
@@ -185,7 +200,7 @@ void sc26c92_modem_watch(struct sc26c92_port *port, bool on)
 		pins |= input_bit(&modem->lines[signal]);
 	sc26c92_watch_inputs(port->chip, port->channel, ACR_DELTA_ENABLE, on ? pins : 0);
 	if (on)
-		modem->status = sc26c92_modem_input(port);
+		modem->status = read_inputs(port);
 	poll_again(modem);
 }
 

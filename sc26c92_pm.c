@@ -35,7 +35,6 @@ static void unpark(struct sc26c92_port *port)
 		/* Only the console can have taken their room. */
 		while (loaded < port->nr_parked && sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
 			sc26c92_tx_load(port, port->parked[loaded++]);
-		port->tx.loaded = true;
 		sc26c92_tx_hold(port, SC26C92_HOLD_SLEEP, false);
 	}
 	if (loaded < port->nr_parked)
@@ -88,7 +87,8 @@ static void switch_off(struct sc26c92_chip *chip)
 static int sc26c92_suspend(struct device *dev)
 {
 	struct sc26c92_chip *chip = dev_get_drvdata(dev);
-	bool needed = chip->board_needs_clock || sc26c92_gpio_wakes(chip);
+	/* Whether an input may wake the system can be decided after this call. */
+	bool needed = chip->board_needs_clock || READ_ONCE(chip->watched[SC26C92_WATCHER_GPIO]);
 
 	sc26c92_for_each_port(chip) {
 		suspend_port(port);
@@ -119,7 +119,7 @@ static bool needs_init(struct sc26c92_chip *chip)
 	return !running;
 }
 
-static int switch_on(struct sc26c92_chip *chip)
+static int switch_on(struct sc26c92_chip *chip, bool rebooted)
 {
 	if (chip->supply_cut) {
 		int err = regulator_enable(chip->vcc);
@@ -134,7 +134,7 @@ static int switch_on(struct sc26c92_chip *chip)
 		WRITE_ONCE(chip->supply_cut, false);
 	}
 
-	if (!needs_init(chip))
+	if (!rebooted && !needs_init(chip))
 		return 0;
 
 	sc26c92_for_each_port(chip) {
@@ -152,13 +152,12 @@ static int switch_on(struct sc26c92_chip *chip)
 	return 0;
 }
 
-static int sc26c92_resume(struct device *dev)
+static int wake(struct sc26c92_chip *chip, bool rebooted)
 {
-	struct sc26c92_chip *chip = dev_get_drvdata(dev);
 	int err;
 
 	scoped_guard(mutex, &chip->mutex)
-		err = switch_on(chip);
+		err = switch_on(chip, rebooted);
 	if (err)
 		return err;
 	sc26c92_poll_sleep(chip, false);
@@ -171,4 +170,22 @@ static int sc26c92_resume(struct device *dev)
 	return 0;
 }
 
-DEFINE_SIMPLE_DEV_PM_OPS(sc26c92_pm_ops, sc26c92_suspend, sc26c92_resume);
+static int sc26c92_resume(struct device *dev)
+{
+	return wake(dev_get_drvdata(dev), false);
+}
+
+/* After a hibernation, a channel that runs may be running for the boot loader. */
+static int sc26c92_restore(struct device *dev)
+{
+	return wake(dev_get_drvdata(dev), true);
+}
+
+const struct dev_pm_ops sc26c92_pm_ops = {
+	.suspend = pm_sleep_ptr(sc26c92_suspend),
+	.resume = pm_sleep_ptr(sc26c92_resume),
+	.freeze = pm_sleep_ptr(sc26c92_suspend),
+	.thaw = pm_sleep_ptr(sc26c92_resume),
+	.poweroff = pm_sleep_ptr(sc26c92_suspend),
+	.restore = pm_sleep_ptr(sc26c92_restore),
+};

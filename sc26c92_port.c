@@ -89,7 +89,6 @@ void sc26c92_port_exit(struct sc26c92_port *port)
 	/* kgdb never says that it is done. */
 	sc26c92_port_put(port, ~0U);
 	sc26c92_rx_exit(port);
-	timer_delete_sync(&port->tx.flush_timer);
 	flush_work(&port->warn_work);
 }
 
@@ -174,7 +173,6 @@ static void sc26c92_shutdown(struct uart_port *uart)
 	guard(mutex)(&port->settings);
 	sc26c92_port_quiesce(port, SC26C92_HOLD_SETTINGS);
 	timer_delete_sync(&port->tx.flush_timer);
-	timer_delete_sync(&port->rx.pause_timer);
 
 	scoped_guard(uart_port_lock_irqsave, uart) {
 		stranded = !(port->tx.holds & SC26C92_HOLD_FLUSH) && !sc26c92_tx_empty(port) &&
@@ -182,7 +180,6 @@ static void sc26c92_shutdown(struct uart_port *uart)
 		sc26c92_tx_irq(port, false);
 		port->tx.holds &= SC26C92_HOLD_ECHO | SC26C92_HOLD_SLEEP;
 		if (!suspending) {
-			port->rx.throttled = false;
 			port->rs485.selected = false;
 			kfifo_reset(&port->rs485.addresses);
 		}
@@ -206,9 +203,6 @@ static void sc26c92_set_mctrl(struct uart_port *uart, unsigned int mctrl)
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 	bool loop_changed = (port->modem.mctrl ^ mctrl) & TIOCM_LOOP;
 
-	/* A console's tty can close while throttled, and we are not told. */
-	if (mctrl & ~port->modem.mctrl & TIOCM_RTS)
-		port->rx.throttled = false;
 	port->modem.mctrl = mctrl;
 	sc26c92_modem_output(port);
 	if (loop_changed && port->running)
@@ -217,7 +211,7 @@ static void sc26c92_set_mctrl(struct uart_port *uart, unsigned int mctrl)
 
 static unsigned int sc26c92_get_mctrl(struct uart_port *uart)
 {
-	return sc26c92_modem_input(to_sc26c92_port(uart));
+	return sc26c92_modem_poll(to_sc26c92_port(uart));
 }
 
 static void sc26c92_start_tx(struct uart_port *uart)
@@ -253,26 +247,6 @@ static void sc26c92_stop_rx(struct uart_port *uart)
 	if (port->running)
 		sc26c92_rx_drain(port);
 	sc26c92_rx_switch(port, false);
-}
-
-/* The FIFO is still read, so a sender that is slow to stop loses nothing. */
-static void set_throttled(struct uart_port *uart, bool throttled)
-{
-	struct sc26c92_port *port = to_sc26c92_port(uart);
-
-	guard(uart_port_lock_irqsave)(uart);
-	port->rx.throttled = throttled;
-	sc26c92_modem_output(port);
-}
-
-static void sc26c92_throttle(struct uart_port *uart)
-{
-	set_throttled(uart, true);
-}
-
-static void sc26c92_unthrottle(struct uart_port *uart)
-{
-	set_throttled(uart, false);
 }
 
 static void sc26c92_enable_ms(struct uart_port *uart)
@@ -320,8 +294,6 @@ const struct uart_ops sc26c92_uart_ops = {
 	.get_mctrl = sc26c92_get_mctrl,
 	.stop_tx = sc26c92_stop_tx,
 	.start_tx = sc26c92_start_tx,
-	.throttle = sc26c92_throttle,
-	.unthrottle = sc26c92_unthrottle,
 	.stop_rx = sc26c92_stop_rx,
 	.start_rx = sc26c92_start_rx,
 	.enable_ms = sc26c92_enable_ms,

@@ -103,12 +103,7 @@ static int port_probe(struct sc26c92_chip *chip, unsigned int channel)
 	err = sc26c92_rs485_probe(port);
 	if (err)
 		return err;
-	err = sc26c92_modem_probe(port);
-	if (err)
-		return err;
-
-	port->present = true;
-	return 0;
+	return sc26c92_modem_probe(port);
 }
 
 int sc26c92_ports_probe(struct sc26c92_chip *chip)

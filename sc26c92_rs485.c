@@ -25,11 +25,8 @@ static const struct serial_rs485 supported = {
 
 static void enter(struct sc26c92_port *port, enum sc26c92_rs485_state state, u64 wait_ns)
 {
-	struct sc26c92_rs485 *rs485 = &port->rs485;
-
-	rs485->state = state;
-	rs485->due = ktime_add_ns(ktime_get(), wait_ns);
-	hrtimer_start(&rs485->timer, rs485->due, HRTIMER_MODE_ABS);
+	port->rs485.state = state;
+	hrtimer_start(&port->rs485.timer, ns_to_ktime(wait_ns), HRTIMER_MODE_REL);
 }
 
 /* A transmitter that takes longer than this for @chars is stuck. */
@@ -213,7 +210,6 @@ static void send_address(struct sc26c92_port *port)
 
 	sc26c92_update_mr(port->chip, port->channel, 1, MR1_ADDRESS, MR1_ADDRESS);
 	sc26c92_tx_load(port, next.address);
-	port->tx.loaded = true;
 	port->rs485.address_loaded = true;
 	sc26c92_rs485_await_end(port);
 }
@@ -309,7 +305,7 @@ static enum hrtimer_restart turnaround(struct hrtimer *timer)
 	guard(uart_port_lock_irqsave)(&port->uart);
 
 	/* Set anew while this waited for the lock */
-	if (ktime_before(ktime_get(), rs485->due))
+	if (hrtimer_is_queued(timer))
 		return HRTIMER_NORESTART;
 
 	switch (rs485->state) {
@@ -387,7 +383,7 @@ static void switch_config(struct sc26c92_port *port, const struct serial_rs485 *
 		sc26c92_update_modes(port);
 		/* CTS may have passed from the chip to the core, or back. */
 		port->uart.hw_stopped = uart_softcts_mode(&port->uart) &&
-					!(sc26c92_modem_input(port) & TIOCM_CTS);
+					!(sc26c92_modem_poll(port) & TIOCM_CTS);
 	}
 	if (listened != sc26c92_rs485_listens(port))
 		update_receiver(port);
@@ -421,12 +417,10 @@ static int sc26c92_rs485_config(struct uart_port *uart, struct ktermios *termios
 		sc26c92_warn_later(port, SC26C92_WARN_NO_ENABLE);
 	switch_config(port, config);
 
-	if (termios && config->flags & SER_RS485_ADDRB)
-		sc26c92_drop_parity(termios);
-	else if (termios)
-		termios->c_cflag &= ~ADDRB;
-	if (termios)
+	if (termios) {
+		sc26c92_report_addressing(port, termios);
 		port->cflag = termios->c_cflag;
+	}
 
 	if (new_address) {
 		struct sc26c92_address next = {
@@ -454,7 +448,7 @@ int sc26c92_rs485_probe(struct sc26c92_port *port)
 
 	INIT_KFIFO(rs485->addresses);
 	INIT_WORK(&rs485->format_work, change_format);
-	hrtimer_setup(&rs485->timer, turnaround, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	hrtimer_setup(&rs485->timer, turnaround, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 
 	uart->rs485_config = sc26c92_rs485_config;
 	uart->rs485_supported = supported;

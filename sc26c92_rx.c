@@ -236,9 +236,11 @@ static bool outruns_line(struct sc26c92_port *port, unsigned int count)
 {
 	u64 elapsed_ns = ktime_sub(ktime_get(), port->rx.last_read) + hrtimer_resolution;
 	unsigned int whole_chars = count - port->chip->type->rx_fifo - 2;
+	/* In local loopback the receiver runs on the transmitter's clock. */
+	u32 bit_ns = min(port->rx_bit_ns, port->tx_bit_ns);
 
 	/* The sender may be a little fast, and have fewer stop bits. */
-	return 2 * elapsed_ns < whole_chars * sc26c92_char_ns(port, port->rx_bit_ns);
+	return 2 * elapsed_ns < whole_chars * sc26c92_char_ns(port, bit_ns);
 }
 
 static void stop(struct sc26c92_port *port, enum sc26c92_warning why)
@@ -254,10 +256,14 @@ static void stop(struct sc26c92_port *port, enum sc26c92_warning why)
 static bool is_due(struct sc26c92_port *port, ktime_t now)
 {
 	const struct sc26c92_rx *rx = &port->rx;
+	u64 char_ns, elapsed_ns = ktime_sub(now, rx->last_read);
 
-	return rx->streaming && port->chip->type->read_restarts_watchdog &&
-	       ktime_sub(now, rx->last_read) >=
-	       (rx->trigger - 1) * sc26c92_char_ns(port, port->rx_bit_ns);
+	if (!rx->streaming || !port->chip->type->read_restarts_watchdog)
+		return false;
+
+	char_ns = sc26c92_char_ns(port, port->rx_bit_ns);
+	return elapsed_ns >= (rx->trigger - 1) * char_ns &&
+	       elapsed_ns < (rx->trigger + 2) * char_ns;
 }
 
 /*
@@ -308,7 +314,9 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool top_up)
 	struct sc26c92_rx *rx = &port->rx;
 	unsigned int count;
 
-	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port))) {
+	/* A console drops what does not fit, so as to go on hearing SysRq. */
+	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port)) &&
+	    !uart_console(&port->uart)) {
 		pause_rx(port);
 		return true;
 	}

@@ -94,16 +94,11 @@ void sc26c92_update_modes(struct sc26c92_port *port)
 	sc26c92_update_mr(chip, port->channel, 1, MR1_RXRTS | MR1_RXINT1,
 			  (auto_rts ? MR1_RXRTS : 0) | (trigger & BIT(0) ? MR1_RXINT1 : 0));
 
-	uart->status &= ~(UPSTAT_AUTORTS | UPSTAT_AUTOCTS);
-	if (auto_rts)
-		uart->status |= UPSTAT_AUTORTS;
+	/* No UPSTAT_AUTORTS: the core drops RTS for a full tty, and the FIFO is still read. */
 	if (auto_cts)
 		uart->status |= UPSTAT_AUTOCTS;
-	/* The core will not call unthrottle() any more. */
-	if (!auto_rts && port->rx.throttled) {
-		port->rx.throttled = false;
-		sc26c92_modem_output(port);
-	}
+	else
+		uart->status &= ~UPSTAT_AUTOCTS;
 
 	if (echo != !!(port->tx.holds & SC26C92_HOLD_ECHO))
 		sc26c92_tx_hold(port, SC26C92_HOLD_ECHO, echo);
@@ -208,7 +203,6 @@ static void restart(struct sc26c92_port *port, const struct sc26c92_route *route
 
 	for (unsigned int i = 0; i < nr_held; i++)
 		sc26c92_tx_load(port, held[i]);
-	port->tx.loaded = true;
 }
 
 /* Changes the format if that needs no wait. Under the port's lock. */
@@ -405,19 +399,19 @@ static void set_masks(struct uart_port *uart, const struct ktermios *termios)
 }
 
 /* The address bit takes the parity bit's place. */
-void sc26c92_drop_parity(struct ktermios *termios)
+void sc26c92_report_addressing(struct sc26c92_port *port, struct ktermios *termios)
 {
-	termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
+	if (port->rs485.config.flags & SER_RS485_ADDRB)
+		termios->c_cflag = (termios->c_cflag & ~(PARENB | PARODD | CMSPAR)) | ADDRB;
+	else
+		termios->c_cflag &= ~ADDRB;
 }
 
 static void clear_impossible(struct sc26c92_port *port, struct ktermios *termios)
 {
 	if (!sc26c92_has_line(port, SC26C92_RTS) && !sc26c92_has_line(port, SC26C92_CTS))
 		termios->c_cflag &= ~CRTSCTS;
-
-	termios->c_cflag &= ~ADDRB;
-	if (port->rs485.config.flags & SER_RS485_ADDRB)
-		sc26c92_drop_parity(termios);
+	sc26c92_report_addressing(port, termios);
 }
 
 static bool changes_line(struct sc26c92_port *port, const struct ktermios *termios)

@@ -43,6 +43,7 @@ void sc26c92_tx_load(struct sc26c92_port *port, u8 ch)
 
 	sc26c92_port_write(port, SC26C92_TXFIFO, ch);
 	tx->recent[tx->nr_loaded++ % ARRAY_SIZE(tx->recent)] = ch;
+	tx->loaded = true;
 }
 
 static void fill(struct sc26c92_port *port, unsigned int room)
@@ -143,10 +144,8 @@ void sc26c92_tx_start(struct sc26c92_port *port)
 
 	/* An idle transmitter takes a short message with no interrupt at all. */
 	if ((sc26c92_port_read(port, SC26C92_SR) & (SR_TXEMT | SR_BREAK)) == SR_TXEMT &&
-	    can_fill(port)) {
+	    can_fill(port))
 		fill(port, port->chip->type->tx_fifo);
-		port->tx.loaded = true;
-	}
 	if (sc26c92_tx_pending(port) || sc26c92_rs485_on(port))
 		sc26c92_tx_irq(port, true);
 }

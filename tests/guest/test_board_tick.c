@@ -5,7 +5,9 @@
  * run-vm: --board board-tick --no-load --module tests/modules/board_tick.c
  * every-chip: all
  */
+#include "events.h"
 #include "far.h"
+#include "suspend.h"
 #include "test.h"
 
 static long tick_count(void)
@@ -45,7 +47,9 @@ TEST(the_tick_holds_from_insmod_to_rmmod)
 
 	ours = interrupts("interrupts:");
 	others = interrupts("of others:");
+	events_begin("irq_handler_exit");
 	sleep_ns(SECOND);
+	EXPECT_LE(99, events_count("ret=unhandled"));
 	EXPECT_EQ(ours, interrupts("interrupts:"));
 	EXPECT_LE(99, interrupts("of others:") - others);
 
@@ -58,6 +62,23 @@ TEST(the_tick_holds_from_insmod_to_rmmod)
 	EXPECT_GE(1, labs(tick_count() - first - (long)((tester_now() - start) / (10 * MS))));
 	/* The board's handler gives one stop command a tick, and nobody gave another. */
 	EXPECT_EQ(commands, tester_peek(PORT_A, PEEK_CT_COMMANDS) - tick_count());
+}
+
+/* The kernel does not arm a line that a tick shares, so the handler has to end the sleep. */
+TEST(a_port_wakes_the_system_beside_the_tick)
+{
+	char byte;
+	int fd;
+
+	ASSERT_EQ(0, shell("test -d /sys/module/board_tick || insmod /board_tick.ko"));
+	ASSERT_EQ(0, shell("insmod /sc26c92.ko"));
+	fd = far_open(PORT_A, 9600, "8N1");
+	suspend_wake_on(PORT_A, true);
+	tester_send_at(PORT_A, tester_now() + ASLEEP_UNTIL_NS);
+	tester_send(PORT_A, "!", 1);
+
+	EXPECT_EQ(ASLEEP_UNTIL_NS / SECOND, (suspend() + 10 * MS) / SECOND);
+	EXPECT_EQ(1, port_read(fd, &byte, 1, 20 * MS));
 }
 
 TEST_HARNESS_MAIN

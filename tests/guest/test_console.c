@@ -3,12 +3,14 @@
  * The console on port B, from the module. It waits by spinning, which is dear
  * for the host, so not even the debug kernel gets a faster guest.
  *
- * run-vm: --wiring none --no-load --icount 2 --append "console=ttySC1,38400 SPOOL=1"
+ * run-vm: --wiring none --no-load --icount 2 --append "console=ttySC1,38400 SPOOL=1" \
+ *         --module tests/modules/small_buffer.c
  * every-chip: a_message_appears_with_the_port_closed resume_restores_the_console
  */
 #include <sys/klog.h>
 
 #include "far.h"
+#include "lines.h"
 #include "rs485.h"
 #include "suspend.h"
 #include "test.h"
@@ -181,6 +183,40 @@ TEST_F(console, a_break_on_the_other_port_is_no_sysrq)
 	EXPECT_EQ(0, memcmp("\0003", text, 2));
 }
 
+/* With its tty closed, nothing takes the input. */
+TEST_F(console, sysrq_outlasts_a_full_buffer)
+{
+	int fd = far_open(PORT_B, BAUD, "8N1");
+
+	ASSERT_EQ(0, shell("insmod /small_buffer.ko"));
+	close(fd);
+	tester_send_stream(PORT_B, 1, 4096);
+	ASSERT_TRUE(tester_send_wait(PORT_B, 2 * SECOND));
+	tester_send_low(PORT_B, 10 * MS);
+	tester_send_gap(PORT_B, MS);
+	tester_send(PORT_B, "3", 1);
+	sleep_ns(200 * MS);
+	EXPECT_EQ(3, atoi(file_read("/proc/sys/kernel/printk")));
+	attach("rmmod sc26c92 && insmod /sc26c92.ko");
+}
+
+TEST_F(console, a_tty_that_was_closed_while_full_takes_input_again)
+{
+	int fd = far_open(PORT_B, BAUD, "8N1");
+
+	tester_drive(CTS_B, 0);
+	port_cflag(fd, CRTSCTS, true);
+	tester_obey_rts(PORT_B, RTS_B, 0);
+	tester_send_stream(PORT_B, 1, 5000);
+	sleep_ns(2 * SECOND);
+	ASSERT_EQ(1, tester_level(RTS_B));
+	tester_send_stop(PORT_B);
+	close(fd);
+
+	ASSERT_LE(0, open(port_path(PORT_B), O_RDWR | O_NOCTTY));
+	EXPECT_EQ(0, tester_level(RTS_B));
+}
+
 TEST_F(console, cts_stuck_off_costs_one_bounded_wait)
 {
 	int fd = port_open(PORT_B, BAUD, "8N1");
@@ -300,6 +336,25 @@ TEST_F(console, it_takes_and_frees_an_rs485_bus)
 	}
 }
 
+TEST_F(console, a_message_spoils_no_input_that_rs485_may_hear)
+{
+	int fd = port_open(PORT_B, BAUD, "8N1");
+	char sent[8], heard[sizeof(sent)];
+	uint64_t took;
+
+	rs485_set(fd, RS485_PLAIN | SER_RS485_RX_DURING_TX, 0, 0);
+	stream_fill(sent, sizeof(sent), 1);
+	took = say("short");
+	for (int step = 0; step < 4; step++) {
+		/* The message ends in the first three characters, which any FIFO holds. */
+		tester_send_at(PORT_B, tester_now() + took - wire_ns(BAUD, 2) + step * 70 * US);
+		tester_send(PORT_B, sent, sizeof(sent));
+		say("short");
+		ASSERT_EQ(sizeof(heard), port_read(fd, heard, sizeof(heard), 50 * MS));
+		EXPECT_EQ(0, memcmp(sent, heard, sizeof(sent)));
+	}
+}
+
 /* Linux commit 4516d50aabed */
 TEST_F_TIMEOUT(console, resume_restores_the_console, 90)
 {
@@ -325,6 +380,27 @@ TEST_F_TIMEOUT(console, resume_restores_the_console, 90)
 			close(fd);
 		}
 	}
+}
+
+TEST_F(console, a_console_that_stays_awake_does_not_cost_the_other_port_its_state)
+{
+	int fd = far_open(PORT_A, 19200, "7E1"), line;
+	uint64_t outputs;
+
+	line = lines_request(LINE_OP(6), 2, GPIO_V2_LINE_FLAG_OUTPUT);
+	ASSERT_EQ(0, lines_set(line, 3, 2));
+	rs485_set(fd, RS485_INVERTED, 0, 0);
+	outputs = tester_peek(PORT_A, PEEK_OPR);
+
+	ASSERT_EQ(0, file_write(CONSOLE_SUSPEND, "N"));
+	suspend_chip(0, true);
+
+	EXPECT_EQ(outputs, tester_peek(PORT_A, PEEK_OPR));
+	tester_watch(PIN_OP(0, PORT_A));
+	EXPECT_TRUE(far_exchange(PORT_A, fd, "7E1", 8));
+	EXPECT_EQ(2, burst_take(PORT_A, PIN_OP(0, PORT_A)).edges);
+	EXPECT_TRUE(prints());
+	rs485_set(fd, 0, 0, 0);
 }
 
 TEST_F(console, only_no_console_suspend_keeps_the_chip_running)

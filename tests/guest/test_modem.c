@@ -268,7 +268,8 @@ TEST_F_TIMEOUT(modem, cts_stops_and_resumes_the_data, 60)
 		uint64_t before = tester_port_count(self->line, PORT_RECEIVED), at_stop;
 
 		tester_drive(cts, 0);
-		sleep_ns(NOTICED + i * 1100 * US);
+		/* A twentieth of the data goes each time. */
+		sleep_ns(len * SECOND / 1920 / 20 + i * 1100 * US);
 		tester_drive(cts, 1);
 		at_stop = tester_port_count(self->line, PORT_RECEIVED);
 		sleep_ns(2 * NOTICED);
@@ -280,6 +281,23 @@ TEST_F_TIMEOUT(modem, cts_stops_and_resumes_the_data, 60)
 	port_drain(self->fd);
 	EXPECT_EQ(len, tester_port_count(self->line, PORT_STREAM_GOOD));
 	EXPECT_EQ(len, tester_port_count(self->line, PORT_RECEIVED));
+}
+
+TEST_F(modem, a_blink_of_cts_across_new_settings_stalls_nothing)
+{
+	int cts = self->pins->in[CTS];
+
+	if (cts == NONE)
+		SKIP(return, "this port has no CTS");
+
+	tester_drive(cts, 0);
+	port_cflag(self->fd, CRTSCTS, true);
+	for (int i = 0; i < 4; i++) {
+		tester_drive(cts, 1);
+		port_cflag(self->fd, HUPCL, i % 2);
+		tester_drive(cts, 0);
+		EXPECT_TRUE(far_exchange(self->line, self->fd, "8N1", 4));
+	}
 }
 
 TEST_F(modem, rts_holds_the_sender_back)

@@ -2,9 +2,10 @@
 /*
  * The oscillator, the supply, and system suspend.
  *
- * run-vm: --board power --wiring none --append SPOOL=1
+ * run-vm: --board power --wiring none --append SPOOL=1 --module tests/modules/pm_calls.c
  * every-chip: resume_restores_everything
  */
+#include "device.h"
 #include "far.h"
 #include "rs485.h"
 #include "suspend.h"
@@ -15,6 +16,8 @@
 #define BOARD_TIMER	3
 #define SUPPLY_PIN	PIN_GPIO(2)
 #define RESET_PIN	PIN_GPIO(3)
+/* A reset counts only while the clock runs. */
+#define OSCILLATOR_NS	(10 * MS)
 #define TIMER_BAUD	12800	/* in no table */
 /* The gpiod tools' option for the chip in slot %d */
 #define LINES_OF	"-c $(basename /sys/bus/platform/devices/c00%d000.serial/gpiochip*)"
@@ -121,7 +124,57 @@ TEST(the_supply_is_cut_only_in_suspend)
 	EXPECT_LT(start, reset[0].ns);
 	EXPECT_LT(reset[0].ns, supply[0].ns);
 	EXPECT_LT(start + ASLEEP_UNTIL_NS, supply[1].ns);
-	EXPECT_LT(supply[1].ns, reset[1].ns);
+	EXPECT_LT(supply[1].ns + OSCILLATOR_NS, reset[1].ns);
+}
+
+TEST(a_probe_that_switches_the_supply_on_resets_the_chip)
+{
+	struct tester_edge supply[3], reset[3];
+
+	tester_watch(SUPPLY_PIN);
+	tester_watch(RESET_PIN);
+	ASSERT_EQ(0, file_write(DRIVER "unbind", "c001000.serial"));
+	ASSERT_EQ(0, file_write(DRIVER "bind", "c001000.serial"));
+	ASSERT_EQ(2, tester_edges(SUPPLY_PIN, supply, ARRAY_SIZE(supply)));
+	ASSERT_EQ(2, tester_edges(RESET_PIN, reset, ARRAY_SIZE(reset)));
+	EXPECT_LT(reset[0].ns + OSCILLATOR_NS, reset[1].ns);
+}
+
+/* Its owner may allow it to wake the system after the driver has been suspended. */
+TEST(an_input_interrupt_keeps_the_chip_on_but_wakes_nothing_unasked)
+{
+	int port = TESTER_PORT(SUPPLIED, 0), fd;
+	struct tester_edge edge;
+
+	ASSERT_EQ(0, shell("gpiomon " LINES_OF " -q 11 & sleep 1", SUPPLIED));
+	tester_watch(SUPPLY_PIN);
+	suspend();
+	EXPECT_EQ(0, tester_edges(SUPPLY_PIN, &edge, 1));
+
+	fd = port_open(port, 9600, "8N1");
+	suspend_wake_on(port, true);
+	tester_drive_at(PIN_IP(SUPPLIED, 3), 0, tester_now() + ASLEEP_FROM_NS);
+	EXPECT_LT(ASLEEP_UNTIL_NS, suspend());
+	suspend_wake_on(port, false);
+	close(fd);
+	ASSERT_EQ(0, shell("killall gpiomon; sleep 1"));
+}
+
+TEST(a_hibernation_undoes_what_the_boot_loader_set)
+{
+	/* In turn: reset both directions, 300 baud, enable them; then IMR */
+	static const unsigned char writes[][2] = {
+		{ 0x2, 0x20 }, { 0x2, 0x30 }, { 0x1, 0x44 }, { 0x2, 0x05 }, { 0x5, 0x00 },
+	};
+	int fd = far_open(PORT_A, 9600, "8N1");
+
+	suspend_wake_on(PORT_A, true);
+	ASSERT_EQ(0, shell("insmod /pm_calls.ko call=freeze"));
+	for (size_t i = 0; i < ARRAY_SIZE(writes); i++)
+		ASSERT_EQ(0, shell("devmem %d 8 %d", BENCH_VIRT_BASE + writes[i][0], writes[i][1]));
+	ASSERT_EQ(0, file_write("/sys/module/pm_calls/parameters/call", "restore"));
+	suspend_wake_on(PORT_A, false);
+	EXPECT_TRUE(talks(fd, PORT_A));
 }
 
 TEST(a_port_without_an_interrupt_cannot_wake_but_resumes)

@@ -33,7 +33,8 @@ def further_chips(config: pytest.Config) -> list[str]:
 
 def directives(text: str, name: str) -> list[list[str]]:
     """Return the words of each comment line that begins with the name and a colon."""
-    lines = re.findall(rf"^(?://|/\*| \*) {name}:(.*?)(?:\*/)?$", text, re.MULTILINE)
+    joined = text.replace("\\\n *", "")
+    lines = re.findall(rf"^(?://|/\*| \*) {name}:(.*?)(?:\*/)?$", joined, re.MULTILINE)
     return [shlex.split(line) for line in lines]
 
 
