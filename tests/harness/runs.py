@@ -54,7 +54,9 @@ class Vm:
         self._row = row
 
     def with_options(self, *words: Word) -> "Vm":
-        return Vm(*self.words, *words, row=self._row)
+        # A row of the matrix has one kernel, which also runs the tests that ask for the debug one.
+        kept = [word for word in words if not (self._row and word == "--debug")]
+        return Vm(*self.words, *kept, row=self._row)
 
     @property
     def chip(self) -> str:
