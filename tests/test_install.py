@@ -64,6 +64,8 @@ def test_the_makefile_takes_the_variables_of_yoctos_module_class(vm, url, tmp_pa
         shell(f"{make}; {make} DEPMOD=echo MODLIB={tmp_path}/image modules_install",
               clone(url, tmp_path / "git"))
     assert installed(tmp_path / "image") == MODULES
+    vm.run(f"{ABSENT}insmod $(find /host/image -name sc26c92.ko)\n{DATA_CROSSES}",
+           "--driver", "none", "--copy", tmp_path / "image")
 
 
 def test_the_yocto_recipe_has_the_checksum_of_the_licence():

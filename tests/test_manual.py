@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The manual builds, and its shell sessions do what it says."""
+"""The manual builds, and its commands do what it says."""
 
 import re
+import shlex
 import subprocess
 import textwrap
 
+import pexpect
 import pytest
 
+from harness import manual
+from vm import host, vcd
 from vm.host import ROOT
 
 MANUAL = ROOT / "Documentation"
@@ -28,6 +32,79 @@ def test_a_page_shows_what_its_commands_print(vm, page):
     printed = iter(run.stdout.splitlines())
     for line in lines:
         assert line.startswith("# ") or line in printed, run.stdout
+
+
+def everywhere(pattern):
+    pages = [ROOT / "README.md", *MANUAL.glob("*.rst")]
+    return sorted({found for page in pages
+                   for found in re.findall(pattern, page.read_text(), re.MULTILINE)})
+
+
+@pytest.fixture
+def on_host(tmp_path):
+    """Runs a script in an empty folder, from which it can reach scripts/."""
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
+    return lambda script: host.check("sh", "-ec", script, cwd=tmp_path)
+
+
+def test_the_settings_of_the_power_and_performance_pages(vm):
+    run = vm.run(manual.block("power", "power/wakeup") + manual.block("power", "wakealarm") +
+                 manual.block("performance", "low_latency") + """
+        cd /sys/class/tty/ttySC0
+        cat power/wakeup /sys/power/suspend_stats/success rx_trig_bytes
+        setserial /dev/ttySC0""", "--chip", "sc26c92")
+    assert run.stdout.split()[:3] == ["enabled", "1", "3"]
+    assert "low_latency" in run.stdout
+
+
+def test_the_vm_page_runs_a_command_and_a_script(on_host, tmp_path):
+    (tmp_path / "my-test.sh").write_text("echo hello >/dev/ttySC0")
+    _, *commands = manual.block("vm", "my-test.sh").splitlines()
+    assert "speed 9600 baud" in on_host("\n".join(commands)).stdout
+    assert "hello" in vcd.read(tmp_path / "pins.vcd")["txa"].text(9600)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", everywhere(r"^    (scripts/run-vm(?: --chip \w+)?)$"))
+def test_a_shell_has_the_ports(command):
+    with pexpect.spawn(command, cwd=ROOT, timeout=300, encoding="utf-8") as terminal:
+        terminal.expect_exact("vm:~# ")
+        terminal.sendline("ls /dev/tty*[A-Z]1 | grep -v AMA; exit")
+        terminal.expect(pexpect.EOF)
+    assert terminal.exitstatus == 0
+
+
+@pytest.mark.slow
+def test_the_console_page_shows_the_start_of_the_boot(on_host, tmp_path):
+    on_host(manual.block("console", "run-vm"))
+    assert "Linux version" in vcd.read(tmp_path / "pins.vcd")["txb"].text(9600)
+
+
+def test_the_model_page_runs_firmware(on_host, tmp_path):
+    on_host(f"{host.CROSS_COMPILE}gcc -nostdlib -static -Wl,-Ttext=0x40200000,--build-id=none "
+            f"-o firmware.elf {ROOT}/tests/firmware/hello.S")
+    alone = manual.block("model", "firmware.elf").strip()
+    [trace] = everywhere(r"``(-trace .*?)``")
+    done = on_host(f"timeout 60 {alone} {trace}")
+    assert done.stdout == "hi"
+    assert "duart_tx chip 0 channel A data 0x68" in done.stderr and "violation" not in done.stderr
+
+    machine = alone.partition("-chardev")[0]
+    on_host(f"timeout 60 {machine} {manual.block('model', 'uart-bench,id')}")
+    assert vcd.read(tmp_path / "pins.vcd")["rxa"].text(9600) == "hi"
+    assert '"violations": 0' in (tmp_path / "stats.json").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", everywhere(r"^    (pytest-3 .*)"))
+def test_a_test_command_finds_tests(command):
+    assert "::" in host.run(*shlex.split(command), "--collect-only", "-q", cwd=ROOT)
+
+
+def test_make_help_lists_every_target_that_is_named():
+    listed = {line.split()[0] for line in host.run("make", "-s", "help", cwd=ROOT).splitlines()}
+    named = set(everywhere(r"(?:^    |`)make ([a-z][\w-]*)"))
+    assert "test-all" in named and named <= listed
 
 
 def test_the_manual_builds_without_a_warning(tmp_path):

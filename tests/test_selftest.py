@@ -116,6 +116,7 @@ def test_a_cable(vm, program):
 FAULTS = {
     "no_port": (f"{QUICK} /dev/ttySC7", "ttySC7: open", "There is no /dev/ttySC7. Load"),
     "no_right": (f"chmod 600 {A}; su user -c '{QUICK} {A}'", "ttySC0: open", "You may not open"),
+    "bad_path": (f"{QUICK} /dev/null/ttySC0", "ttySC0: open", "Not a directory"),
     "other_driver": (f"{QUICK} /dev/ttyAMA0", "ttyAMA0: open", "not a port of the sc26c92"),
     "locked": (f"{QUICK} {A} | after ': open' '{QUICK} {A} >/tmp/second; echo $? >/tmp/status' "
                ">/dev/null; cat /tmp/second; exit $(cat /tmp/status)", "ttySC0: open",
@@ -229,7 +230,11 @@ def test_an_rs485_port_stays_off_the_bus_unless_told(vm, program, tmp_path):
     assert not vcd.read(tmp_path / "pins")["op0"].edges(0)
 
     lines = [f"ttySC{n}: {name}" for n in (0, 1) for name in ("CTS", "DSR", "DCD", "flow control")]
-    run_one(vm, program, f"{QUICK} --cable", *board).assert_passes(18, lines)
+    mode = f"exec 3<{A}; grep MR2A /sys/kernel/debug/sc26c92/*/shadows"
+    before, cable, after = run_each(vm, program, [mode, f"{QUICK} --cable", mode], *board)
+    cable.assert_passes(18, lines)
+    # Bit 5 is set in RS-485 mode alone.
+    assert before.text == after.text == "MR2A: 0x27\n"
 
 
 @pytest.mark.slow
@@ -263,6 +268,13 @@ def test_it_blames_a_slow_bus_for_overruns(vm, program):
     report = run_one(vm, program, f"./sc26c92-selftest {A}", "--chip", "sc26c92",
                      "--model", "access-ns=30000")
     report.assert_blames("ttySC0: rates", "the CPU comes too late")
+
+
+@pytest.mark.slow
+def test_it_blames_a_slow_system_for_gaps_in_the_output(vm, program):
+    report = run_one(vm, program, f"./sc26c92-selftest {A}", "--chip", "scn68681",
+                     "--model", "access-ns=40000")
+    report.assert_blames("ttySC0: rates", "too slow to keep the transmitter fed")
 
 
 @pytest.mark.slow
