@@ -55,6 +55,19 @@ def test_a_bad_node_fails_with_one_line(vm, tmp_path, properties, options, cause
     assert cause in line
 
 
+def test_an_interrupt_that_cannot_be_shared_fails_with_one_line(vm, tmp_path):
+    # The RTC has it. The core says so too, with a stack on the debug kernel.
+    lines = probe(vm, tmp_path, GOOD + "interrupts = <0 2 4>;", "--model", "irq=none")
+    [line] = [line for line in lines if "genirq" not in line]
+    assert "cannot get interrupt" in line
+
+
+def test_a_port_number_that_is_too_high_fails_with_one_line(vm, tmp_path):
+    alias = '}; aliases { serial16 = "/duart@c000000/serial@0";'
+    [line] = probe(vm, tmp_path, GOOD + port("") + alias)
+    assert "port A: its number, 16, is over 15" in line
+
+
 def test_a_window_of_zeros_fails_with_one_line(vm, tmp_path):
     [line] = probe(vm, tmp_path, GOOD, "--program", "tests/guest/line-tester.c",
                    before="line-tester fault bus-00")

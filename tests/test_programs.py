@@ -48,14 +48,17 @@ def test_ppp_carries_pings_and_ends_with_the_carrier(debug):
         pppd /dev/ttySC0 $options modem 10.0.0.1:10.0.0.2 >/tmp/a & a=$!
         for try in $(seq 100); do grep -q 'remote IP' /tmp/a && break; sleep 0.2; done
         ping -q -c 5 -s 600 10.0.0.2
-        grep ppp0 /proc/net/dev
+        grep -h ppp0 /proc/net/dev /proc/$b/net/dev
         kill -KILL $b
         wait $a || echo "status $?"
         cat /tmp/a
     """, "--package", "ppp")
     assert "5 packets received" in run.stdout
-    _, packets, *errors = re.search(r"ppp0:(.*)", run.stdout)[1].split()[:6]
-    assert int(packets) >= 5 and errors == ["0"] * 4
+    ends = re.findall(r"ppp0:(.*)", run.stdout)
+    assert len(ends) == 2
+    for end in ends:
+        _, packets, *errors = end.split()[:6]
+        assert int(packets) >= 5 and errors == ["0"] * 4
     assert "Modem hangup" in run.stdout and "status 16" in run.stdout
 
 

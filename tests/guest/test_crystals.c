@@ -67,4 +67,18 @@ TEST(midi_and_dmx_are_exact_or_refused)
 	EXPECT_TRUE(far_exchange(PORT_A, a, "8N1", 4));
 }
 
+TEST(spd_cust_gives_dmx_from_4_mhz)
+{
+	int fd;
+
+	if (tester_peek(PORT_A, PEEK_X1_HZ) != 4000000 || chip_is("scn68681"))
+		SKIP(return, "this board's baud_base is not 250000");
+
+	fd = far_open(PORT_A, 300, "8N2");
+	ASSERT_EQ(0, shell("setserial /dev/ttySC0 spd_cust divisor 1; stty -F /dev/ttySC0 38400"));
+	EXPECT_EQ(DMX, wire_baud(PORT_A, true));
+	EXPECT_EQ(B38400, port_get_termios(fd).c_cflag & CBAUD);
+	ASSERT_EQ(0, shell("setserial /dev/ttySC0 spd_normal"));
+}
+
 TEST_HARNESS_MAIN

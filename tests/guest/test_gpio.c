@@ -147,6 +147,7 @@ TEST(no_unclaimed_pin_ever_moves)
 	ASSERT_EQ(0, shell("rmmod sc26c92 && insmod /sc26c92.ko"));
 
 	EXPECT_EQ(0x80, tester_peek(PORT_A, PEEK_OPCR));
+	EXPECT_EQ(0x55, tester_peek(PORT_A, PEEK_OPR));
 	for (int n = 0; n < 7; n++)
 		EXPECT_EQ(0, tester_edges(PIN_OP(0, n), &edge, 1));
 	ASSERT_EQ(0, shell("devmem %d 8 0", OPCR));

@@ -72,6 +72,7 @@ TEST_F_TIMEOUT(leaks, probe_survives_a_failure_at_each_step, 600)
 		refused += !device_is_bound();
 	}
 	TH_LOG("%d allocations, of which %d fail the probe", steps, refused);
+	EXPECT_GT(MAX_STEPS, steps);
 	EXPECT_LT(20, refused);
 	ASSERT_TRUE(device_is_bound());
 	EXPECT_TRUE(device_works());

@@ -77,6 +77,27 @@ TEST_F(loaded, unbind_in_mid_transfer_hangs_up)
 	EXPECT_TRUE(device_works());
 }
 
+TEST_F(loaded, unbind_takes_the_edges_from_a_held_line)
+{
+	int input = lines_request(LINE_IP(3), 1, LINES_EDGES);
+	struct gpio_v2_line_event event;
+
+	ASSERT_LE(0, input);
+	tester_toggle(PIN_IP(0, 3), 200);
+	ASSERT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
+
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
+	EXPECT_EQ(-ENODEV, lines_get(input, 1));
+	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
+	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
+	close(input);
+
+	input = lines_request(LINE_IP(3), 1, LINES_EDGES);
+	EXPECT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
+	close(input);
+	EXPECT_TRUE(device_works());
+}
+
 TEST_F(loaded, a_chip_left_running_is_tamed)
 {
 	/* In turn: MR pointer, 8N1, echo mode, 9600, both directions on; then IMR */
@@ -96,6 +117,23 @@ TEST_F(loaded, a_chip_left_running_is_tamed)
 	EXPECT_EQ(1, tester_level(PIN_INTRN(0)));
 	tester_restore();
 	EXPECT_TRUE(device_works());
+}
+
+TEST_F(loaded, spare_outputs_stay_while_the_modem_lines_move)
+{
+	struct tester_edge edge;
+
+	/* SOPR and ROPR, as a boot loader might write them */
+	ASSERT_EQ(0, shell("rmmod sc26c92; devmem %d 8 0x50; devmem %d 8 0xa0",
+			   BENCH_VIRT_BASE + 0xe, BENCH_VIRT_BASE + 0xf));
+	for (int n = 0; n < 8; n++)
+		tester_watch(PIN_OP(0, n));
+
+	ASSERT_EQ(0, shell("insmod /sc26c92.ko && stty -F /dev/ttySC0 19200 crtscts"));
+	EXPECT_TRUE(device_works());
+	ASSERT_EQ(0, shell("rmmod sc26c92 && insmod /sc26c92.ko"));
+	for (int n = 0; n < 8; n++)
+		EXPECT_EQ(n < 4, tester_edges(PIN_OP(0, n), &edge, 1));
 }
 
 TEST_HARNESS_MAIN

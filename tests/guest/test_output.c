@@ -137,22 +137,26 @@ TEST_F(output, flush_empties_a_fifo_that_cts_holds)
 
 TEST_F(output, a_new_format_waits_for_the_fifo)
 {
-	struct tester_char chars[4];
-	struct termios2 termios;
-
-	port_set(self->fd, 9600, "8M1");
-	tester_format(PORT_A, 9600, "8T1");
-	port_write(self->fd, "A", 1);
-	termios = port_get_termios(self->fd);
-	termios.c_cflag &= ~PARODD;
 	/* Not even TCSADRAIN is needed for what the chip holds. */
-	ASSERT_EQ(0, ioctl(self->fd, TCSETS2, &termios));
-	port_write(self->fd, "dat", 3);
-	port_drain(self->fd);
+	static const unsigned long requests[] = { TCSETSW2, TCSETS2 };
 
-	ASSERT_EQ(4, tester_capture(PORT_A, chars, 4));
-	for (int i = 0; i < 4; i++)
-		EXPECT_EQ(i ? 0 : CHAR_NINTH, chars[i].flags);
+	tester_format(PORT_A, 9600, "8T1");
+	for (size_t r = 0; r < ARRAY_SIZE(requests); r++) {
+		struct tester_char chars[4];
+		struct termios2 termios;
+
+		port_set(self->fd, 9600, "8M1");
+		port_write(self->fd, "A", 1);
+		termios = port_get_termios(self->fd);
+		termios.c_cflag &= ~PARODD;
+		ASSERT_EQ(0, ioctl(self->fd, requests[r], &termios));
+		port_write(self->fd, "dat", 3);
+		port_drain(self->fd);
+
+		ASSERT_EQ(4, tester_capture(PORT_A, chars, 4));
+		for (int i = 0; i < 4; i++)
+			EXPECT_EQ(i ? 0 : CHAR_NINTH, chars[i].flags);
+	}
 }
 
 TEST_F(output, a_new_rate_keeps_what_cts_holds)

@@ -120,7 +120,31 @@ TEST(a_flood_on_both_ports_leaves_time_for_tasks)
 		EXPECT_EQ(tally.marks, port_counts(fd[port]).overrun - counted[port]);
 		EXPECT_EQ(0, tally.unmarked_gaps);
 	}
-	EXPECT_TRUE(far_exchange(PORT_A, fd[PORT_A], "8N1", 64));
+	for (int port = PORT_A; port <= PORT_B; port++)
+		EXPECT_TRUE(far_exchange(port, fd[port], "8N1", 64));
+}
+
+TEST(a_shell_answers_in_an_endless_flood)
+{
+	uint64_t start;
+	int fd[2];
+
+	if (chip_is("scn68681"))
+		SKIP(return, "the SCN68681 is too slow to flood this CPU");
+
+	for (int port = PORT_A; port <= PORT_B; port++)
+		fd[port] = far_open(port, 230400, "8N1");
+	for (int port = PORT_A; port <= PORT_B; port++)
+		tester_send_stream(port, 1, TESTER_ENDLESS);
+	sleep_ns(20 * MS);
+
+	start = now_ns();
+	EXPECT_EQ(0, shell("test $(echo answer | tr a-z A-Z) = ANSWER"));
+	EXPECT_GT(SECOND, now_ns() - start);
+	for (int port = PORT_A; port <= PORT_B; port++) {
+		EXPECT_LT(0, port_counts(fd[port]).overrun);
+		tester_send_stop(port);
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -88,6 +88,18 @@ TEST_F(pair, a_refusal_names_the_port_in_the_way)
 			   "/sys/kernel/debug/sc26c92/*/plan"));
 }
 
+TEST_F(pair, a_port_that_floods_the_log_is_limited_alone)
+{
+	log_refill();
+	for (int i = 0; i < 100; i++)
+		port_set(self->fd[PORT_A], 3000000, "8N1");
+	port_set(self->fd[PORT_B], 3000000, "8N1");
+
+	EXPECT_EQ(10, log_count("ttySC0: cannot make"));
+	EXPECT_EQ(1, log_count("ttySC1: cannot make"));
+	log_refill();
+}
+
 TEST(a_closed_port_holds_nothing)
 {
 	unsigned int fast = chip_is("scn68681") ? 38400 : 115200;

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * An unprivileged user does all that can be done to port B, from several
- * processes at once, while checked data runs on port A. $STRESS_SECONDS and
- * $STRESS_SEED steer it.
+ * An unprivileged user does all that can be done to one port, from several
+ * processes at once, while checked data runs on the other. $STRESS_SECONDS and
+ * $STRESS_SEED steer it, and bit 1 of the seed chooses the port.
  *
- * run-vm: --debug --wiring none --icount 2
- * run-vm: --debug --wiring none --cpus 2 --icount off
+ * run-vm: --debug --wiring none --icount 2 --append STRESS_SEED=1
+ * run-vm: --debug --wiring none --cpus 2 --icount off --append STRESS_SEED=2
  */
 #include <grp.h>
 #include <signal.h>
@@ -20,6 +20,13 @@
 #define USER		1000
 #define BAUD		9600
 #define A_YEAR		(365 * 24 * 3600)
+
+/* What a worker got done. A run in which every call is refused proves nothing. */
+struct tally {
+	unsigned long calls, opens, writes, reads, gpio_lines;
+};
+
+static int stressed, checked;
 
 static unsigned long setting(const char *name, unsigned long otherwise)
 {
@@ -95,7 +102,7 @@ static void change_serial(int fd)
 	ioctl(fd, TIOCSSERIAL, &serial);
 }
 
-static void use_gpio(void)
+static bool use_gpio(void)
 {
 	int fd = lines_request(below(16), 1 + below(2),
 			       below(2) ? GPIO_V2_LINE_FLAG_OUTPUT : GPIO_V2_LINE_FLAG_INPUT);
@@ -103,19 +110,20 @@ static void use_gpio(void)
 	lines_set(fd, value(3), random());
 	lines_get(fd, value(3));
 	close(fd);
+	return fd >= 0;
 }
 
 static void disturb_line(void)
 {
-	if (tester_port_count(PORT_B, PORT_QUEUED) > 8)
+	if (tester_port_count(stressed, PORT_QUEUED) > 8)
 		return;
-	tester_send_stream(PORT_B, random(), 1 + below(12));
+	tester_send_stream(stressed, random(), 1 + below(12));
 	if (!below(4))
-		tester_send_low(PORT_B, below(3 * MS));
-	tester_drive(PIN_IP(0, 1 + 2 * below(3)), !below(3));
+		tester_send_low(stressed, below(3 * MS));
+	tester_drive(PIN_IP(0, stressed + 2 * below(3)), !below(3));
 }
 
-static void act(int *fd)
+static void act(int *fd, struct tally *tally)
 {
 	static const unsigned long lines[] = { TIOCMSET, TIOCMBIS, TIOCMBIC, TIOCMGET };
 	int bits = random();
@@ -124,13 +132,14 @@ static void act(int *fd)
 	switch (below(16)) {
 	case 0:
 		close(*fd);
-		*fd = open(port_path(PORT_B), O_RDWR | O_NOCTTY | O_NONBLOCK);
+		*fd = open(port_path(stressed), O_RDWR | O_NOCTTY | O_NONBLOCK);
+		tally->opens += *fd >= 0;
 		break;
 	case 1 ... 3:
-		write(*fd, data, below(sizeof(data)));
+		tally->writes += write(*fd, data, below(sizeof(data))) > 0;
 		break;
 	case 4:
-		read(*fd, data, below(sizeof(data)));
+		tally->reads += read(*fd, data, below(sizeof(data))) > 0;
 		break;
 	case 5 ... 6:
 		change_termios(*fd);
@@ -154,21 +163,47 @@ static void act(int *fd)
 		ioctl(*fd, below(2) ? TCSBRK : TIOCMIWAIT, value(TIOCM_CD | TIOCM_CTS));
 		break;
 	case 13:
-		use_gpio();
+		tally->gpio_lines += use_gpio();
 		break;
 	default:
 		disturb_line();
 	}
 }
 
+static struct tally add_up(const struct tally *tallies)
+{
+	struct tally sum = { };
+
+	for (int i = 0; i < WORKERS; i++) {
+		sum.calls += tallies[i].calls;
+		sum.opens += tallies[i].opens;
+		sum.writes += tallies[i].writes;
+		sum.reads += tallies[i].reads;
+		sum.gpio_lines += tallies[i].gpio_lines;
+	}
+	return sum;
+}
+
+static bool is_enough(struct tally sum)
+{
+	return sum.calls > 300 && sum.opens && sum.writes && sum.reads && sum.gpio_lines;
+}
+
+/* On a busy host, free-running CPUs need longer than they were given. */
+static bool is_done(uint64_t until, const struct tally *tallies)
+{
+	return now_ns() > until + (is_enough(add_up(tallies)) ? 0 : 100 * SECOND);
+}
+
 static void interrupted(int signal)
 {
 }
 
-static void work(unsigned int seed, uint64_t until, unsigned long *calls)
+static void work(unsigned int seed, uint64_t until, struct tally *tallies, int worker)
 {
 	const struct itimerval often = { { 0, 30000 }, { 0, 30000 } };
 	struct sigaction action = { .sa_handler = interrupted };
+	struct tally *tally = &tallies[worker];
 	int fd = -1;
 
 	if (setgroups(0, NULL) || setgid(USER) || setuid(USER))
@@ -178,8 +213,8 @@ static void work(unsigned int seed, uint64_t until, unsigned long *calls)
 	setitimer(ITIMER_REAL, &often, NULL);
 
 	srandom(seed);
-	for (; now_ns() < until; ++*calls) {
-		act(&fd);
+	for (; !is_done(until, tallies); tally->calls++) {
+		act(&fd, tally);
 		/* Bursts of calls, with time between them for the line to move */
 		if (!below(4))
 			usleep(below(10000));
@@ -190,25 +225,33 @@ static void work(unsigned int seed, uint64_t until, unsigned long *calls)
 
 FIXTURE(stress) {
 	struct serial_struct before;
-	unsigned long *calls;
-	int a;
+	struct tally *tallies;
+	unsigned long seed;
+	int fd;
 };
 
 FIXTURE_SETUP(stress)
 {
-	int b = port_open(PORT_B, BAUD, "8N1");
+	int fd;
 
-	ASSERT_EQ(0, ioctl(b, TIOCGSERIAL, &self->before));
-	close(b);
-	ASSERT_EQ(0, shell("chown %d /dev/ttySC1 /dev/gpiochip*", USER));
-	self->calls = mmap(NULL, WORKERS * sizeof(*self->calls), PROT_READ | PROT_WRITE,
-			   MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	self->seed = setting("STRESS_SEED", 1);
+	stressed = self->seed & 2 ? PORT_A : PORT_B;
+	checked = !stressed;
 
+	fd = port_open(stressed, BAUD, "8N1");
+	ASSERT_EQ(0, ioctl(fd, TIOCGSERIAL, &self->before));
+	close(fd);
+	ASSERT_EQ(0, shell("chown %d %s /dev/gpiochip*", USER, port_path(stressed)));
+	self->tallies = mmap(NULL, WORKERS * sizeof(*self->tallies), PROT_READ | PROT_WRITE,
+			     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	self->fd = far_open(checked, BAUD, "8N1");
 	/* With free-running CPUs the host can stall the guest for any time. */
-	self->a = far_open(PORT_A, BAUD, "8N1");
-	tester_drive(PIN_IP(0, 0), 0);
-	port_cflag(self->a, CRTSCTS, true);
-	tester_obey_rts(PORT_A, PIN_OP(0, 0), 0);
+	if (sysconf(_SC_NPROCESSORS_ONLN) > 1) {
+		tester_drive(PIN_IP(0, checked), 0);
+		port_cflag(self->fd, CRTSCTS, true);
+		tester_obey_rts(checked, PIN_OP(0, checked), 0);
+	}
 }
 
 FIXTURE_TEARDOWN(stress)
@@ -218,41 +261,42 @@ FIXTURE_TEARDOWN(stress)
 TEST_F_TIMEOUT(stress, one_port_cannot_harm_the_other, A_YEAR)
 {
 	uint64_t until = now_ns() + setting("STRESS_SECONDS", 2) * SECOND;
-	uint64_t bit_ps = tester_peek(PORT_A, PEEK_TX_BIT_PS);
-	unsigned long seed = setting("STRESS_SEED", 1), calls = 0;
+	uint64_t bit_ps = tester_peek(checked, PEEK_TX_BIT_PS);
 	struct serial_rs485 off = { };
 	struct serial_struct after;
 	struct traffic traffic;
-	int status, b;
+	struct tally sum;
+	int status, fd;
 
-	traffic_start(&traffic, PORT_A, self->a);
+	traffic_start(&traffic, checked, self->fd);
 	for (int i = 0; i < WORKERS; i++)
 		if (!fork())
-			work(WORKERS * seed + i, until, &self->calls[i]);
+			work(WORKERS * self->seed + i, until, self->tallies, i);
 	for (int i = 0; i < WORKERS; i++) {
 		ASSERT_LT(0, wait(&status));
 		EXPECT_EQ(0, status);
 	}
-	EXPECT_EQ(bit_ps, tester_peek(PORT_A, PEEK_TX_BIT_PS));
+	EXPECT_EQ(bit_ps, tester_peek(checked, PEEK_TX_BIT_PS));
 	EXPECT_TRUE(traffic_stop(&traffic));
 
-	for (int i = 0; i < WORKERS; i++)
-		calls += self->calls[i];
-	TH_LOG("seed %lu: %lu calls, %zu bytes out, %zu bytes in", seed, calls, traffic.sent,
-	       traffic.received);
-	EXPECT_LT(100, calls);
+	sum = add_up(self->tallies);
+	TH_LOG("seed %lu: %lu calls, %zu bytes out, %zu bytes in", self->seed, sum.calls,
+	       traffic.sent, traffic.received);
+	TH_LOG("granted: %lu opens, %lu writes, %lu reads, %lu GPIO requests", sum.opens,
+	       sum.writes, sum.reads, sum.gpio_lines);
+	EXPECT_TRUE(is_enough(sum));
 
-	/* Port B is still itself, and still works. */
-	tester_send_stop(PORT_B);
+	/* The port is still itself, and still works. */
+	tester_send_stop(stressed);
 	sleep_ns(20 * MS);
-	b = far_open(PORT_B, BAUD, "8N1");
-	ASSERT_EQ(0, ioctl(b, TIOCSRS485, &off));
-	port_set_lines(b, TIOCM_LOOP, false);
-	ASSERT_EQ(0, ioctl(b, TIOCGSERIAL, &after));
+	fd = far_open(stressed, BAUD, "8N1");
+	ASSERT_EQ(0, ioctl(fd, TIOCSRS485, &off));
+	port_set_lines(fd, TIOCM_LOOP, false);
+	ASSERT_EQ(0, ioctl(fd, TIOCGSERIAL, &after));
 	EXPECT_EQ(self->before.iomem_base, after.iomem_base);
 	EXPECT_EQ(self->before.irq, after.irq);
 	EXPECT_EQ(self->before.baud_base, after.baud_base);
-	EXPECT_TRUE(far_exchange(PORT_B, b, "8N1", 8));
+	EXPECT_TRUE(far_exchange(stressed, fd, "8N1", 8));
 }
 
 TEST_HARNESS_MAIN
