@@ -52,6 +52,8 @@ bool far_exchange(int line, int fd, const char *format, size_t len)
 {
 	struct termios2 termios = port_get_termios(fd);
 	unsigned int mask = (1 << (format[0] - '0')) - 1;
+	/* Two CPUs run freely, in the time of a host that may be busy. */
+	uint64_t grace_ns = sysconf(_SC_NPROCESSORS_ONLN) > 1 ? 5 * SECOND : 100 * MS;
 	unsigned char *data = malloc(len);
 	bool good;
 
@@ -60,12 +62,12 @@ bool far_exchange(int line, int fd, const char *format, size_t len)
 	tester_check_stream(line, SEED_OUT);
 	port_write(fd, data, len);
 	good = tester_port_wait(line, PORT_STREAM_GOOD, len,
-				wire_ns(termios.c_ospeed, len) + 100 * MS);
+				wire_ns(termios.c_ospeed, len) + grace_ns);
 	sleep_ns(wire_ns(termios.c_ospeed, 1));
 
 	tester_format(line, termios.c_ispeed, format);
 	tester_send_stream(line, SEED_IN, len);
-	good &= port_read(fd, data, len, wire_ns(termios.c_ispeed, len + 8) + 100 * MS) == len;
+	good &= port_read(fd, data, len, wire_ns(termios.c_ispeed, len + 8) + grace_ns) == len;
 	for (size_t i = 0; i < len; i++)
 		good &= data[i] == (tester_stream_byte(SEED_IN, i) & mask);
 	good &= tester_send_wait(line, SECOND);

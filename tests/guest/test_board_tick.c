@@ -2,7 +2,7 @@
 /*
  * The counter/timer is the board's tick, and shares the interrupt.
  *
- * run-vm: --board board-tick --no-load --module tests/modules/board_tick.c
+ * run-vm: --board board-tick --no-load --module tests/modules/board_tick.c --append SPOOL=1
  * every-chip: all
  */
 #include "events.h"
