@@ -30,6 +30,7 @@ features += $(call has,UART_FIFO_OUT,serial_core.h,uart_fifo_out)
 features += $(call has,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup[^_])
 features += $(call has,TIMER_DELETE_SYNC,timer.h,int timer_delete_sync)
 features += $(call has,GPIO_SET_INT,gpio/driver.h,^[[:space:]]*int[[:space:]]*.\*set[^_a-z])
+features += $(call has,ARCH_NR_GPIOS,../asm-generic/gpio.h,define ARCH_NR_GPIOS)
 subdir-ccflags-y += $(features)
 
 # An object may not have its module's name.

@@ -70,4 +70,22 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #define GPIO_SET_DONE
 #endif
 
+/* Linux 6.1 crashes on gpio_chip.names once any GPIO chip has been removed while in use. */
+#if defined(HAVE_ARCH_NR_GPIOS) && defined(CONFIG_GPIOLIB)
+#include <linux/gpio.h>
+
+static inline bool gpio_names_are_safe(void)
+{
+	for (unsigned int number = 0; number < ARCH_NR_GPIOS; number++) {
+		struct gpio_desc *desc = gpio_to_desc(number);
+
+		if (desc && !gpiod_to_chip(desc))
+			return false;
+	}
+	return true;
+}
+#else
+static inline bool gpio_names_are_safe(void) { return true; }
+#endif
+
 #endif

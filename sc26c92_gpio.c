@@ -259,7 +259,7 @@ int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 	gc->owner = THIS_MODULE;
 	gc->base = -1;
 	gc->ngpio = SC26C92_IP(chip->type->inputs);
-	if (!device_property_present(chip->dev, "gpio-line-names"))
+	if (!device_property_present(chip->dev, "gpio-line-names") && gpio_names_are_safe())
 		gc->names = sc26c92_pin_names;
 	gc->get_direction = sc26c92_gpio_get_direction;
 	gc->direction_input = sc26c92_gpio_direction_input;

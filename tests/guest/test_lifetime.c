@@ -47,57 +47,6 @@ FIXTURE_TEARDOWN(loaded)
 	EXPECT_EQ(0, shell("rmmod sc26c92"));
 }
 
-TEST_F(loaded, unbind_in_mid_transfer_hangs_up)
-{
-	int output = lines_request(LINE_OP(7), 1, GPIO_V2_LINE_FLAG_OUTPUT);
-	static char data[2000];
-	struct pollfd ports[2];
-
-	for (int i = 0; i < 2; i++) {
-		ports[i] = (struct pollfd){ port_open(i, 9600, "8N1"), POLLIN };
-		port_cflag(ports[i].fd, CRTSCTS, true);
-	}
-	for (int i = 0; i < 2; i++)
-		port_write(ports[i].fd, data, sizeof(data));
-	sleep_ns(20 * MS);
-
-	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
-	ASSERT_EQ(2, poll(ports, 2, 0));
-	EXPECT_TRUE(ports[0].revents & ports[1].revents & POLLHUP);
-	EXPECT_EQ(-1, write(ports[0].fd, data, 1));
-	EXPECT_EQ(-ENODEV, lines_set(output, 1, 1));
-	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
-	EXPECT_FALSE(tester_peek(PORT_A, PEEK_POWERED_DOWN));
-
-	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
-	EXPECT_TRUE(device_works());
-	close(output);
-	close(ports[0].fd);
-	close(ports[1].fd);
-	EXPECT_TRUE(device_works());
-}
-
-TEST_F(loaded, unbind_takes_the_edges_from_a_held_line)
-{
-	int input = lines_request(LINE_IP(3), 1, LINES_EDGES);
-	struct gpio_v2_line_event event;
-
-	ASSERT_LE(0, input);
-	tester_toggle(PIN_IP(0, 3), 200);
-	ASSERT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
-
-	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
-	EXPECT_EQ(-ENODEV, lines_get(input, 1));
-	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
-	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
-	close(input);
-
-	input = lines_request(LINE_IP(3), 1, LINES_EDGES);
-	EXPECT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
-	close(input);
-	EXPECT_TRUE(device_works());
-}
-
 TEST_F(loaded, a_chip_left_running_is_tamed)
 {
 	/* In turn: MR pointer, 8N1, echo mode, 9600, both directions on; then IMR */
@@ -134,6 +83,82 @@ TEST_F(loaded, spare_outputs_stay_while_the_modem_lines_move)
 	ASSERT_EQ(0, shell("rmmod sc26c92 && insmod /sc26c92.ko"));
 	for (int n = 0; n < 8; n++)
 		EXPECT_EQ(n < 4, tester_edges(PIN_OP(0, n), &edge, 1));
+}
+
+static bool is_linux_6_1(void)
+{
+	return !strncmp(file_read("/proc/sys/kernel/osrelease"), "6.1.", 4);
+}
+
+/* These come last: Linux 6.1 never lets go of a module whose line was held at an unbind. */
+FIXTURE(held) {
+};
+
+FIXTURE_SETUP(held)
+{
+	ASSERT_EQ(0, shell("test -d " DRIVER " || (modprobe gpio-sim && insmod /sc26c92.ko)"));
+}
+
+FIXTURE_TEARDOWN(held)
+{
+	sleep_ns(100 * MS);
+	if (!is_linux_6_1())
+		EXPECT_EQ(0, shell("rmmod sc26c92"));
+}
+
+TEST_F(held, unbind_in_mid_transfer_hangs_up)
+{
+	int output = lines_request(LINE_OP(7), 1, GPIO_V2_LINE_FLAG_OUTPUT);
+	static char data[2000];
+	struct pollfd ports[2];
+
+	for (int i = 0; i < 2; i++) {
+		ports[i] = (struct pollfd){ port_open(i, 9600, "8N1"), POLLIN };
+		port_cflag(ports[i].fd, CRTSCTS, true);
+	}
+	for (int i = 0; i < 2; i++)
+		port_write(ports[i].fd, data, sizeof(data));
+	sleep_ns(20 * MS);
+
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
+	ASSERT_EQ(2, poll(ports, 2, 0));
+	EXPECT_TRUE(ports[0].revents & ports[1].revents & POLLHUP);
+	EXPECT_EQ(-1, write(ports[0].fd, data, 1));
+	EXPECT_EQ(-ENODEV, lines_set(output, 1, 1));
+	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
+	EXPECT_FALSE(tester_peek(PORT_A, PEEK_POWERED_DOWN));
+
+	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
+	EXPECT_TRUE(device_works());
+	close(output);
+	close(ports[0].fd);
+	close(ports[1].fd);
+	EXPECT_TRUE(device_works());
+}
+
+TEST_F(held, unbind_takes_the_edges_from_a_held_line)
+{
+	struct gpio_v2_line_event event;
+	int input;
+
+	if (is_linux_6_1())
+		SKIP(return, "Linux 6.1 warns if any GPIO chip goes with an interrupt in use");
+
+	input = lines_request(LINE_IP(3), 1, LINES_EDGES);
+	ASSERT_LE(0, input);
+	tester_toggle(PIN_IP(0, 3), 200);
+	ASSERT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
+
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
+	EXPECT_EQ(-ENODEV, lines_get(input, 1));
+	EXPECT_EQ(0, tester_peek(PORT_A, PEEK_IMR));
+	ASSERT_EQ(0, file_write(DRIVER "bind", DEVICE));
+	close(input);
+
+	input = lines_request(LINE_IP(3), 1, LINES_EDGES);
+	EXPECT_EQ(sizeof(event), port_read(input, &event, sizeof(event), 100 * MS));
+	close(input);
+	EXPECT_TRUE(device_works());
 }
 
 TEST_HARNESS_MAIN
