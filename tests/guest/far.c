@@ -52,8 +52,7 @@ bool far_exchange(int line, int fd, const char *format, size_t len)
 {
 	struct termios2 termios = port_get_termios(fd);
 	unsigned int mask = (1 << (format[0] - '0')) - 1;
-	/* Two CPUs run freely, in the time of a host that may be busy. */
-	uint64_t grace_ns = sysconf(_SC_NPROCESSORS_ONLN) > 1 ? 5 * SECOND : 100 * MS;
+	uint64_t grace_ns = runs_freely() ? 5 * SECOND : 100 * MS;
 	unsigned char *data = malloc(len);
 	bool good;
 
@@ -76,17 +75,19 @@ bool far_exchange(int line, int fd, const char *format, size_t len)
 	return good && !tester_port_count(line, PORT_STREAM_BAD);
 }
 
-static void take(struct traffic *traffic, uint64_t timeout_ns)
+/* Reads only what has come by then, so that a slow guest also gets round to writing. */
+static void take(struct traffic *traffic, uint64_t wait_ns)
 {
-	unsigned char data[4 * CHUNK];
-	size_t count;
+	unsigned char data[4096];
+	size_t count = 0;
+	int waiting;
 
-	do {
-		count = port_read(traffic->fd, data, sizeof(data), timeout_ns);
-		for (size_t i = 0; i < count; i++)
-			if (data[i] != tester_stream_byte(SEED_IN, traffic->received++))
-				traffic->wrong++;
-	} while (count == sizeof(data));
+	sleep_ns(wait_ns);
+	if (!ioctl(traffic->fd, FIONREAD, &waiting))
+		count = port_read(traffic->fd, data, waiting, 0);
+	for (size_t i = 0; i < count; i++)
+		if (data[i] != tester_stream_byte(SEED_IN, traffic->received++))
+			traffic->wrong++;
 }
 
 static void *pump(void *context)

@@ -100,6 +100,11 @@ void log_refill(void)
 	sleep(6);
 }
 
+bool runs_freely(void)
+{
+	return sysconf(_SC_NPROCESSORS_ONLN) > 1;
+}
+
 bool chip_is(const char *name)
 {
 	const char *chip = getenv("CHIP");

@@ -23,6 +23,9 @@ void log_clear(void);
 /* Sleeps until the kernel's rate limits have forgotten the messages so far. */
 void log_refill(void);
 
+/* Tests with two CPUs run without icount, in the time of a host that may be busy. */
+bool runs_freely(void);
+
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);
 

@@ -247,7 +247,7 @@ FIXTURE_SETUP(stress)
 
 	self->fd = far_open(checked, BAUD, "8N1");
 	/* With free-running CPUs the host can stall the guest for any time. */
-	if (sysconf(_SC_NPROCESSORS_ONLN) > 1) {
+	if (runs_freely()) {
 		tester_drive(PIN_IP(0, checked), 0);
 		port_cflag(self->fd, CRTSCTS, true);
 		tester_obey_rts(checked, PIN_OP(0, checked), 0);
@@ -285,6 +285,8 @@ TEST_F_TIMEOUT(stress, one_port_cannot_harm_the_other, A_YEAR)
 	TH_LOG("granted: %lu opens, %lu writes, %lu reads, %lu GPIO requests", sum.opens,
 	       sum.writes, sum.reads, sum.gpio_lines);
 	EXPECT_TRUE(is_enough(sum));
+	if (!runs_freely())
+		EXPECT_LT(traffic.received / 2, traffic.sent);
 
 	/* The port is still itself, and still works. */
 	tester_send_stop(stressed);
