@@ -32,7 +32,8 @@ def test_mbpoll_completes_a_thousand_transactions_with_pymodbus(vm, tmp_path):
                  "--copy", "tests/guest/modbus_slave.py")
     values = re.findall(r"^\[\d+\]:\s+(\d+)", run.stdout, re.MULTILINE)
     assert list(map(int, values)) == 1000 * REGISTERS
-    assert run.stderr == ""
+    # run-vm reports on its builds there too.
+    assert [line for line in run.stderr.splitlines() if " ..." not in line] == []
 
     # The wires show each frame once, and never two drivers at a time.
     pins = vcd.read(trace)

@@ -264,10 +264,13 @@ def test_the_rates_show_a_chip_that_is_not_the_one_described(vm, program):
 
 
 @pytest.mark.slow
-def test_it_blames_a_slow_bus_for_overruns(vm, program):
-    report = run_one(vm, program, f"./sc26c92-selftest {A}", "--chip", "sc26c92",
-                     "--model", "access-ns=30000")
-    report.assert_blames("ttySC0: rates", "the CPU comes too late")
+def test_it_blames_a_late_cpu_for_overruns(vm, program):
+    # In loopback a late CPU also sends less, so the FIFO must be left no slack.
+    report = run_one(vm, program, f"""
+        insmod /irqs_off.ko; echo 8 >/sys/class/tty/ttySC0/rx_trig_bytes
+        for i in $(seq 40); do sleep 0.037; echo 20000 >/sys/module/irqs_off/parameters/us; done &
+        {QUICK} {A}""", "--chip", "sc26c92", "--module", "tests/modules/irqs_off.c")
+    report.assert_blames("ttySC0: clock", "the CPU comes too late")
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pexpect
 import pexpect.fdpexpect
 import pytest
 
-from vm.host import ROOT
+from vm.host import ROOT, environment
 
 # cross BAUD BYTES prints how many milliseconds a file took, both ways at once.
 # The date is set because the shell reads a leading 0 as octal.
@@ -142,7 +142,8 @@ def test_the_ports_work_after_rmmod_and_insmod(vm):
 
 
 def test_make_run_gives_a_shell_in_which_its_advice_works():
-    with pexpect.spawn("make", ["run"], cwd=ROOT, timeout=300, encoding="utf-8") as terminal:
+    with pexpect.spawn("make", ["run"], cwd=ROOT, env=environment(), timeout=300,
+                       encoding="utf-8") as terminal:
         terminal.expect_exact("vm:~# ")
         advice = re.findall(r"^  ((?:stty|cat) .*?)\r", terminal.before, re.MULTILINE)
         assert len(advice) == 2
