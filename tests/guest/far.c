@@ -150,5 +150,6 @@ bool traffic_stop(struct traffic *traffic)
 
 	printf("# at %u baud: %zu out, %lu good, %lu bad; %lu in, %zu came, %zu wrong\n", baud,
 	       traffic->sent, good, bad, far_sent, traffic->received, traffic->wrong);
+	printf("# the port has counted %d overruns\n", port_counts(traffic->fd).overrun);
 	return false;
 }

@@ -15,6 +15,18 @@ static long tick_count(void)
 	return atol(file_read("/sys/module/board_tick/parameters/ticks"));
 }
 
+/* The board's handler gives one stop command a tick. */
+static long commands_of_others(void)
+{
+	long ticks, commands;
+
+	do {
+		ticks = tick_count();
+		commands = tester_peek(PORT_A, PEEK_CT_COMMANDS);
+	} while (ticks != tick_count());
+	return commands - ticks;
+}
+
 static long interrupts(const char *kind)
 {
 	const char *counters = file_read("/sys/kernel/debug/sc26c92/c000001.serial/counters");
@@ -25,15 +37,15 @@ static long interrupts(const char *kind)
 TEST(the_tick_holds_from_insmod_to_rmmod)
 {
 	static const unsigned int rates[] = { 300, 38400, 19200, 115200, 230400, 12800, 9600 };
-	uint64_t start, commands;
-	long first, ours, others;
+	long first, ours, others, commands;
+	uint64_t start;
 	int a, b;
 
 	ASSERT_EQ(0, shell("insmod /board_tick.ko"));
 	sleep_ns(25 * MS);
 	start = tester_now();
 	first = tick_count();
-	commands = tester_peek(PORT_A, PEEK_CT_COMMANDS) - first;
+	commands = commands_of_others();
 
 	ASSERT_EQ(0, shell("insmod /sc26c92.ko"));
 	a = far_open(PORT_A, 9600, "8N1");
@@ -62,8 +74,7 @@ TEST(the_tick_holds_from_insmod_to_rmmod)
 	sleep_ns(100 * MS);
 
 	EXPECT_GE(1, labs(tick_count() - first - (long)((tester_now() - start) / (10 * MS))));
-	/* The board's handler gives one stop command a tick, and nobody gave another. */
-	EXPECT_EQ(commands, tester_peek(PORT_A, PEEK_CT_COMMANDS) - tick_count());
+	EXPECT_EQ(commands, commands_of_others());
 }
 
 /* The kernel does not arm a line that a tick shares, so the handler has to end the sleep. */
