@@ -143,6 +143,8 @@ static int __init sc26c92_init(void)
 	err = uart_register_driver(&sc26c92_uart_driver);
 	if (err)
 		return err;
+	/* The core leaves this out, and rmmod would free the port of an open tty. */
+	sc26c92_uart_driver.tty_driver->owner = THIS_MODULE;
 
 	debugfs_root = debugfs_create_dir(SC26C92_NAME, NULL);
 	err = platform_driver_register(&sc26c92_platform_driver);

@@ -128,6 +128,9 @@ static int __init sc26c562_init(void)
 
 	if (err)
 		return err;
+	/* The core leaves this out, and rmmod would free the port of an open tty. */
+	sc26c562_uart_driver.tty_driver->owner = THIS_MODULE;
+
 	err = platform_driver_register(&sc26c562_platform_driver);
 	if (err)
 		uart_unregister_driver(&sc26c562_uart_driver);

@@ -91,7 +91,7 @@ def test_both_drivers_work_together(cduscc, tmp_path):
                      + crossing("/dev/ttySC0", "/dev/ttySC1", 38400)
                      + "exec 3<&- 4<&-; rmmod sc26c92"
                      + crossing("/dev/ttyDU1", "/dev/ttyDU0", 9600)
-                     + "exec 3<&- 4<&-; rmmod sc26c562",
+                     + "rmmod sc26c562 && exit 1; exec 3<&- 4<&-; rmmod sc26c562",
                      *board(tmp_path, node(rest=CLOCK + channel() + channel(number=1)), duart),
                      # Or run-vm would fit an SC26C562 in the DUART's place.
                      "--chip", "sc26c92")

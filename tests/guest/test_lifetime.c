@@ -47,6 +47,16 @@ FIXTURE_TEARDOWN(loaded)
 	EXPECT_EQ(0, shell("rmmod sc26c92"));
 }
 
+TEST_F(loaded, an_open_port_keeps_the_module_even_after_an_unbind)
+{
+	int fd = port_open(PORT_A, 9600, "8N1");
+
+	EXPECT_NE(0, shell("rmmod sc26c92"));
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
+	EXPECT_NE(0, shell("rmmod sc26c92"));
+	close(fd);
+}
+
 TEST_F(loaded, a_chip_left_running_is_tamed)
 {
 	/* In turn: MR pointer, 8N1, echo mode, 9600, both directions on; then IMR */

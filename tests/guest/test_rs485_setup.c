@@ -39,7 +39,7 @@ FIXTURE_SETUP(board)
 FIXTURE_TEARDOWN(board)
 {
 	for (int fd = 3; fd < 64; fd++)
-		if (isatty(fd))
+		if (isatty(fd) || errno == EIO)	/* hung up */
 			close(fd);
 	if (!access(DRIVER, F_OK))
 		unload();
