@@ -161,6 +161,17 @@ struct serial_icounter_struct port_counts(int fd)
 	return counts;
 }
 
+void port_set_closing_wait(int fd, int centiseconds)
+{
+	struct serial_struct serial;
+
+	if (ioctl(fd, TIOCGSERIAL, &serial))
+		err(1, "TIOCGSERIAL");
+	serial.closing_wait = centiseconds;
+	if (ioctl(fd, TIOCSSERIAL, &serial))
+		err(1, "TIOCSSERIAL");
+}
+
 void port_drain(int fd)
 {
 	must_ioctl(fd, TCSBRK, 1);

@@ -105,6 +105,11 @@ bool runs_freely(void)
 	return sysconf(_SC_NPROCESSORS_ONLN) > 1;
 }
 
+bool is_preempt_rt(void)
+{
+	return strstr(file_read("/proc/version"), "PREEMPT_RT");
+}
+
 bool chip_is(const char *name)
 {
 	const char *chip = getenv("CHIP");

@@ -26,6 +26,8 @@ void log_refill(void);
 /* Tests with two CPUs run without icount, in the time of a host that may be busy. */
 bool runs_freely(void);
 
+bool is_preempt_rt(void);
+
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);
 

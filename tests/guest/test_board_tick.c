@@ -62,7 +62,7 @@ TEST(the_tick_holds_from_insmod_to_rmmod)
 	events_begin("irq_handler_exit");
 	sleep_ns(SECOND);
 	/* The trace does not show what a threaded handler returns. */
-	if (!strstr(file_read("/proc/version"), "PREEMPT_RT"))
+	if (!is_preempt_rt())
 		EXPECT_LE(99, events_count("ret=unhandled"));
 	EXPECT_EQ(ours, interrupts("interrupts:"));
 	EXPECT_LE(99, interrupts("of others:") - others);

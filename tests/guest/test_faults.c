@@ -11,6 +11,7 @@
 
 #include "device.h"
 #include "far.h"
+#include "rs485.h"
 #include "test.h"
 
 #define BAUD		38400
@@ -121,7 +122,6 @@ TEST_F(one_port, no_drain_of_a_stuck_transmitter_holds_a_task)
 {
 	struct termios2 termios = port_get_termios(self->a);
 	struct sigaction action = { .sa_handler = ignore };
-	struct serial_struct serial;
 	char data[64] = "";
 	uint64_t start;
 
@@ -139,9 +139,7 @@ TEST_F(one_port, no_drain_of_a_stuck_transmitter_holds_a_task)
 	EXPECT_EQ(-1, ioctl(self->a, TCSBRK, 1));
 	EXPECT_EQ(EINTR, errno);
 
-	ASSERT_EQ(0, ioctl(self->a, TIOCGSERIAL, &serial));
-	serial.closing_wait = 10;
-	ASSERT_EQ(0, ioctl(self->a, TIOCSSERIAL, &serial));
+	port_set_closing_wait(self->a, 10);
 	start = now_ns();
 	close(self->a);
 	EXPECT_GT(SECOND, now_ns() - start);
@@ -178,13 +176,9 @@ TEST_F(one_port, a_receive_flag_with_no_data)
 /* Here each byte takes the long way to the tty. */
 TEST_F(one_port, a_receive_flag_with_no_data_on_rs485)
 {
-	struct serial_rs485 on = { .flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND }, off = { };
-	int fd;
-
-	ASSERT_EQ(0, ioctl(self->a, TIOCSRS485, &on));
+	rs485_set(self->a, RS485_PLAIN, 0, 0);
 	EXPECT_TRUE(stops_until_reopened(self->a, FAULT_RX_STUCK_A));
-	fd = port_open(PORT_A, BAUD, "8N1");
-	ASSERT_EQ(0, ioctl(fd, TIOCSRS485, &off));
+	rs485_set(port_open(PORT_A, BAUD, "8N1"), 0, 0, 0);
 }
 
 TEST_F(one_port, cts_stuck_off)

@@ -36,15 +36,6 @@ static bool is_empty(int fd)
 	return lsr & TIOCSER_TEMT;
 }
 
-static void set_closing_wait(int fd, int centiseconds)
-{
-	struct serial_struct serial;
-
-	ioctl(fd, TIOCGSERIAL, &serial);
-	serial.closing_wait = centiseconds;
-	ioctl(fd, TIOCSSERIAL, &serial);
-}
-
 static void set_rate(int fd, unsigned int baud)
 {
 	port_set(fd, baud, "8N1");
@@ -288,14 +279,14 @@ TEST_F(output, cts_off_holds_nobody_for_ever)
 	EXPECT_EQ(-1, ioctl(self->fd, TCSBRK, 1));
 	EXPECT_EQ(EINTR, errno);
 
-	set_closing_wait(self->fd, 50);
+	port_set_closing_wait(self->fd, 50);
 	start = now_ns();
 	close(self->fd);
 	EXPECT_GT(1300 * MS, now_ns() - start);
 
 	tester_drive(CTS, 0);
 	self->fd = far_open(PORT_A, 9600, "8N1");
-	set_closing_wait(self->fd, 3000);
+	port_set_closing_wait(self->fd, 3000);
 	sleep_ns(100 * MS);
 	EXPECT_EQ(0, heard());
 	EXPECT_EQ(1, log_count("CTS is still off"));

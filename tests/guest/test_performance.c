@@ -7,7 +7,6 @@
  * every-chip: rx_trig_bytes_sets_the_level
  */
 #include <stdlib.h>
-#include <sys/utsname.h>
 
 #include "events.h"
 #include "test.h"
@@ -156,10 +155,7 @@ TEST(a_message_of_any_length_comes_within_2_ms)
 
 TEST(streams_survive_250_us_without_interrupts)
 {
-	struct utsname kernel;
-
-	uname(&kernel);
-	if (strstr(kernel.version, "PREEMPT_RT"))
+	if (is_preempt_rt())
 		SKIP(return, "a threaded handler's own delay counts towards the 250 us");
 
 	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {

@@ -70,10 +70,8 @@ static int64_t timer_limit_ns(void)
 /* On PREEMPT_RT the poll and the timer each wait for a thread. */
 static bool within_reach(unsigned int baud)
 {
-	bool threaded = strstr(file_read("/proc/version"), "PREEMPT_RT");
-
 	return port_baud(our.fd) == baud && guest_keeps_up(baud) &&
-	       !(threaded && our.polled && baud > 38400);
+	       !(is_preempt_rt() && our.polled && baud > 38400);
 }
 
 static int64_t limit_ns(void)
