@@ -141,7 +141,9 @@ def test_the_ports_work_after_rmmod_and_insmod(vm):
     assert run.stdout.split() == ["0", "2"]
 
 
-def test_make_run_gives_a_shell_in_which_its_advice_works():
+def test_make_run_gives_a_shell_in_which_its_advice_works(monkeypatch):
+    # As "make test ARGS=-x" leaves it
+    monkeypatch.setenv("ARGS", "-x")
     with pexpect.spawn("make", ["run"], cwd=ROOT, env=environment(), timeout=300,
                        encoding="utf-8") as terminal:
         terminal.expect_exact("vm:~# ")

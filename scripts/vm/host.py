@@ -19,7 +19,7 @@ JOBS = f"-j{len(os.sched_getaffinity(0))}"
 FOREIGN_VARIABLES = {
     "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "ARCH", "CROSS_COMPILE",
     "KDIR", "KERNEL_SRC", "KBUILD_OUTPUT", "KCONFIG_CONFIG", "LLVM", "CC", "CFLAGS",
-    "LDFLAGS", "INSTALL_MOD_PATH", "O", "M", "W", "C", "V",
+    "LDFLAGS", "INSTALL_MOD_PATH", "O", "M", "W", "C", "V", "ARGS",
 }
 
 
