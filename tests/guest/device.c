@@ -3,10 +3,20 @@
 
 #include "device.h"
 #include "port.h"
+#include "system.h"
+#include "tester.h"
 
 bool device_is_bound(void)
 {
 	return !access(DRIVER DEVICE, F_OK);
+}
+
+bool device_poke(const struct device_write *writes, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (shell("devmem %d 8 %d", BENCH_VIRT_BASE + writes[i].reg, writes[i].value))
+			return false;
+	return true;
 }
 
 bool device_works(void)

@@ -9,6 +9,7 @@
  */
 #include <sys/klog.h>
 
+#include "device.h"
 #include "far.h"
 #include "lines.h"
 #include "rs485.h"
@@ -18,7 +19,6 @@
 #define BAUD		38400
 #define CTS_B		PIN_IP(0, PORT_B)
 #define RTS_B		PIN_OP(0, PORT_B)
-#define DRIVER		"/sys/bus/platform/drivers/sc26c92/"
 #define KGDBOC		"/sys/module/kgdboc/parameters/kgdboc"
 #define CONSOLE_SUSPEND	"/sys/module/printk/parameters/console_suspend"
 #define LONG_LINE	"A line that is many times as long as the deepest FIFO of the family"
@@ -502,9 +502,9 @@ TEST_F(console, its_tty_works_after_an_unbind)
 	/* This starts the timer that polls DSR. */
 	port_cflag(fd, CLOCAL, false);
 	close(fd);
-	ASSERT_EQ(0, file_write(DRIVER "unbind", "c000000.serial"));
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
 	sleep_ns(100 * MS);
-	attach("echo c000000.serial >" DRIVER "bind");
+	attach("echo " DEVICE " >" DRIVER "bind");
 
 	EXPECT_TRUE(prints());
 	EXPECT_TRUE(far_exchange(PORT_B, far_open(PORT_B, BAUD, "8N1"), "8N1", 32));

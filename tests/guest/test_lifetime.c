@@ -60,14 +60,13 @@ TEST_F(loaded, an_open_port_keeps_the_module_even_after_an_unbind)
 TEST_F(loaded, a_chip_left_running_is_tamed)
 {
 	/* In turn: MR pointer, 8N1, echo mode, 9600, both directions on; then IMR */
-	static const unsigned char writes[][2] = {
+	static const struct device_write writes[] = {
 		{ 0x2, 0x10 }, { 0x0, 0x13 }, { 0x0, 0x47 }, { 0x1, 0xbb }, { 0x2, 0x05 },
 		{ 0xa, 0x04 }, { 0x5, 0xff },
 	};
 
 	ASSERT_EQ(0, shell("rmmod sc26c92"));
-	for (size_t i = 0; i < ARRAY_SIZE(writes); i++)
-		ASSERT_EQ(0, shell("devmem %d 8 %d", BENCH_VIRT_BASE + writes[i][0], writes[i][1]));
+	ASSERT_TRUE(device_poke(writes, ARRAY_SIZE(writes)));
 	tester_send_stream(PORT_A, 1, TESTER_ENDLESS);
 	sleep_ns(20 * MS);
 	ASSERT_EQ(0, tester_level(PIN_INTRN(0)));

@@ -163,15 +163,14 @@ TEST(an_input_interrupt_keeps_the_chip_on_but_wakes_nothing_unasked)
 TEST(a_hibernation_undoes_what_the_boot_loader_set)
 {
 	/* In turn: reset both directions, 300 baud, enable them; then IMR */
-	static const unsigned char writes[][2] = {
+	static const struct device_write writes[] = {
 		{ 0x2, 0x20 }, { 0x2, 0x30 }, { 0x1, 0x44 }, { 0x2, 0x05 }, { 0x5, 0x00 },
 	};
 	int fd = far_open(PORT_A, 9600, "8N1");
 
 	suspend_wake_on(PORT_A, true);
 	ASSERT_EQ(0, shell("insmod /pm_calls.ko call=freeze"));
-	for (size_t i = 0; i < ARRAY_SIZE(writes); i++)
-		ASSERT_EQ(0, shell("devmem %d 8 %d", BENCH_VIRT_BASE + writes[i][0], writes[i][1]));
+	ASSERT_TRUE(device_poke(writes, ARRAY_SIZE(writes)));
 	ASSERT_EQ(0, file_write("/sys/module/pm_calls/parameters/call", "restore"));
 	suspend_wake_on(PORT_A, false);
 	EXPECT_TRUE(talks(fd, PORT_A));
