@@ -10,6 +10,7 @@
 #define MAX_EDGE_PASSES		8
 #define MAX_FALSE_ALARMS	1000
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
+#define MAX_REST_NS		(20 * NSEC_PER_MSEC)
 
 /* A live chip can clear its break change bit; a floating bus cannot. */
 static bool bus_floats(struct sc26c92_chip *chip)
@@ -182,20 +183,41 @@ static u32 poll_period(struct sc26c92_chip *chip)
 	return chip->asleep ? 0 : period;
 }
 
+/*
+ * How long to keep off the CPU after a poll, so that tasks get their share. The
+ * way into the timer shows as @late_ns, and arming it and leaving cost up to twice that.
+ */
+static s64 rest_ns(struct sc26c92_chip *chip, s64 late_ns, s64 work_ns)
+{
+	s64 before = chip->rest_ns;
+
+	late_ns = max_t(s64, late_ns - hrtimer_resolution, 0);
+	chip->rest_ns = min_t(s64, 3 * late_ns + work_ns, MAX_REST_NS);
+
+	/* One slow poll is another interrupt's doing. */
+	return min_t(s64, before, chip->rest_ns);
+}
+
 static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)
 {
 	struct sc26c92_chip *chip = container_of(timer, struct sc26c92_chip, poll_timer);
+	ktime_t start = ktime_get(), end, due, rested;
 	bool served = false;
 	u32 period;
 
 	serve(chip, &served);
+	end = ktime_get();
 
-	scoped_guard(raw_spinlock_irqsave, &chip->lock) {
-		period = poll_period(chip);
-		/* Not HRTIMER_RESTART: sc26c92_poll_start() may queue the timer too. */
-		if (period)
-			hrtimer_start(timer, period, HRTIMER_MODE_REL);
-	}
+	guard(raw_spinlock_irqsave)(&chip->lock);
+	period = poll_period(chip);
+	/* sc26c92_poll_start() may have queued the timer, which rules out HRTIMER_RESTART. */
+	if (!period || hrtimer_is_queued(timer))
+		return HRTIMER_NORESTART;
+
+	due = hrtimer_get_expires(timer);
+	rested = ktime_add_ns(end, rest_ns(chip, ktime_sub(start, due), ktime_sub(end, start)));
+	/* From when it was due, or each poll's own time would slow the pace. */
+	hrtimer_start(timer, max(ktime_add_ns(due, period), rested), HRTIMER_MODE_ABS);
 	return HRTIMER_NORESTART;
 }
 
