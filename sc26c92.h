@@ -165,7 +165,7 @@ struct sc26c92_rs485 {
 	struct serial_rs485 config;
 	enum sc26c92_rs485_state state;
 	struct hrtimer timer;
-	ktime_t give_up;
+	ktime_t end_due;	/* when the last character should be over */
 	unsigned int nr_loaded;	/* tx.nr_loaded when the timer was set */
 	bool chip_releases;
 	bool address_loaded;
@@ -292,6 +292,7 @@ struct sc26c92_chip {
 	u8 ip_pulsed;		/* perhaps with one still to come, for the pulse's end */
 	ktime_t ip_settled;	/* when such bits will have been read */
 	u32 poll_ns[SC26C92_NR_CHANNELS];
+	u32 rest_ns;		/* what the last poll's cost called for */
 	bool asleep;
 	struct hrtimer poll_timer;
 

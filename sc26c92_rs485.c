@@ -193,8 +193,10 @@ bool sc26c92_rs485_chip_can_release(const struct sc26c92_port *port)
 /* The line falls quiet within a character from now. */
 void sc26c92_rs485_await_end(struct sc26c92_port *port)
 {
-	port->rs485.give_up = ktime_add_ns(ktime_get(), patience_ns(port, 1));
-	enter(port, SC26C92_RS485_DRAINING, sc26c92_char_ns(port, port->tx_bit_ns));
+	u64 char_ns = sc26c92_char_ns(port, port->tx_bit_ns);
+
+	port->rs485.end_due = ktime_add_ns(ktime_get(), char_ns);
+	enter(port, SC26C92_RS485_DRAINING, char_ns);
 }
 
 /*
@@ -287,12 +289,15 @@ static void check_progress(struct sc26c92_port *port)
 static void check_line(struct sc26c92_port *port)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
+	u64 overdue_ns = ktime_sub(ktime_get(), rs485->end_due);
+	/* Ever less often, or on a slow CPU this timer would shut other interrupts out */
+	u64 wait_ns = max_t(u64, port->tx_bit_ns, overdue_ns / 4);
 
 	/* A disabled transmitter has no TxEMT, but its character time is over. */
 	if (rs485->chip_releases || sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT)
 		line_quiet(port);
-	else if (ktime_before(ktime_get(), rs485->give_up))
-		enter(port, SC26C92_RS485_DRAINING, max_t(u32, port->tx_bit_ns, MIN_CHECK_NS));
+	else if (overdue_ns < patience_ns(port, 1))
+		enter(port, SC26C92_RS485_DRAINING, max_t(u64, wait_ns, MIN_CHECK_NS));
 	else
 		abandon(port);
 }

@@ -4,10 +4,9 @@
  *
  * run-vm: --board rs485-enables --wiring none --no-load
  */
+#include "device.h"
 #include "rs485.h"
 #include "test.h"
-
-#define DRIVER	"/sys/bus/platform/drivers/sc26c92/"
 
 static const struct {
 	int pin;
@@ -204,7 +203,7 @@ TEST_F(board, unbinding_in_mid_frame_frees_the_bus)
 	stream_fill(data, sizeof(data), 1);
 	port_write(fd, data, sizeof(data));
 	sleep_ns(20 * MS);
-	ASSERT_EQ(0, file_write(DRIVER "unbind", "c000000.serial"));
+	ASSERT_EQ(0, file_write(DRIVER "unbind", DEVICE));
 
 	burst = burst_take(PORT_A, PIN_OP(0, 0));
 	EXPECT_TRUE(burst_is(&burst, data, burst.count));
@@ -219,9 +218,6 @@ TEST_F(board, slow_frames_cost_the_other_port_nothing)
 	int fast = port_open(PORT_B, baud, "8N1"), slow = port_open(PORT_A, 1200, "8N1");
 	static char heard[64 * 1024], sent[sizeof(heard)];
 	size_t got = 0, frames = 0;
-
-	if (!guest_keeps_up(baud))
-		SKIP(return, "the debug kernel is too slow for this deadline");
 
 	ASSERT_EQ(1200, port_baud(slow));
 	tester_format(PORT_A, 1200, "8N1");
@@ -250,6 +246,22 @@ TEST_F(board, the_turnaround_does_not_spin)
 	sleep_ns(100 * MS);
 	EXPECT_EQ(enables[PORT_B].idle, tester_level(enables[PORT_B].pin));
 	EXPECT_GE(20, tester_count(0, COUNT_READS) - reads);
+}
+
+/* On a slow CPU, a look at every bit would keep the other port's interrupt out. */
+TEST_F(board, a_stuck_last_character_is_watched_ever_less_often)
+{
+	int fd = port_open(PORT_B, 9600, "8N1");
+	uint64_t reads = tester_count(0, COUNT_READS);
+
+	port_write(fd, "\xff", 1);
+	sleep_ns(2 * SECOND / 9600);
+	tester_fault(0, FAULT_TX_STUCK_B, true);
+	sleep_ns(40 * MS);
+	EXPECT_EQ(enables[PORT_B].idle, tester_level(enables[PORT_B].pin));
+	EXPECT_EQ(1, log_count("releasing the RS-485 bus"));
+	EXPECT_GE(50, tester_count(0, COUNT_READS) - reads);
+	tester_fault(0, FAULT_TX_STUCK_B, false);
 }
 
 TEST_HARNESS_MAIN
