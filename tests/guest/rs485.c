@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
-#include <unistd.h>
 
 #include "rs485.h"
 
@@ -26,11 +25,6 @@ void rs485_set(int fd, unsigned int flags, unsigned int before_ms, unsigned int 
 		.delay_rts_before_send = before_ms,
 		.delay_rts_after_send = after_ms,
 	});
-}
-
-bool guest_keeps_up(unsigned int baud)
-{
-	return baud <= 9600 || access("/proc/lockdep", F_OK);
 }
 
 struct burst burst_take(int port, int enable)

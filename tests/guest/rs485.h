@@ -15,12 +15,6 @@ struct serial_rs485 rs485_get(int fd);
 void rs485_apply(int fd, struct serial_rs485 config);
 void rs485_set(int fd, unsigned int flags, unsigned int before_ms, unsigned int after_ms);
 
-/*
- * Whether the guest's interrupts are prompt enough for a deadline of one
- * character at this rate. With KASAN and lockdep one takes up to 130 us.
- */
-bool guest_keeps_up(unsigned int baud);
-
 /* What was heard on the bus, and how the enable moved around it */
 struct burst {
 	size_t count;

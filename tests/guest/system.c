@@ -110,6 +110,11 @@ bool is_preempt_rt(void)
 	return strstr(file_read("/proc/version"), "PREEMPT_RT");
 }
 
+bool is_debug_kernel(void)
+{
+	return !access("/proc/lockdep", F_OK);
+}
+
 bool chip_is(const char *name)
 {
 	const char *chip = getenv("CHIP");

@@ -27,6 +27,7 @@ void log_refill(void);
 bool runs_freely(void);
 
 bool is_preempt_rt(void);
+bool is_debug_kernel(void);
 
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);

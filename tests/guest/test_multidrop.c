@@ -94,8 +94,8 @@ TEST_F(station, addresses_keep_their_place_in_the_data)
 	ASSERT_EQ(0, send_to(self->fd, 'C'));
 	port_write(self->fd, "x", 1);
 	ASSERT_EQ(0, send_to(self->fd, 'C'));
-	/* None of that waited for the line. On the debug kernel the calls alone take 3 ms. */
-	EXPECT_GT(guest_keeps_up(115200) ? CHAR_NS : 5 * CHAR_NS, now_ns() - start);
+	/* None of that waited for the line. */
+	EXPECT_GT(CHAR_NS, now_ns() - start);
 
 	port_drain(self->fd);
 	sleep_ns(CHAR_NS);
@@ -248,9 +248,6 @@ TEST_F(station, the_filter_keeps_up_at_the_top_rate)
 	const unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
 	uint64_t slowest = 0;
 
-	if (!guest_keeps_up(baud))
-		SKIP(return, "the debug kernel is too slow for this deadline");
-
 	port_set(self->fd, baud, "8N1");
 	tester_format(PORT_A, baud, "8T1");
 	listen_as(self->fd, OURS);
@@ -294,9 +291,6 @@ static bool survives(int fd, uint64_t late_ns)
 TEST_F(station, the_deadline_is_one_character)
 {
 	uint64_t late_ns = 0;
-
-	if (!guest_keeps_up(115200))
-		SKIP(return, "the debug kernel's own latency is over a bit");
 
 	ASSERT_EQ(0, shell("modprobe irqs_off"));
 	listen_as(self->fd, OURS);

@@ -14,6 +14,7 @@
 
 #define BYTES		4096
 #define TRIGGER_FILE	"/sys/class/tty/ttySC1/rx_trig_bytes"
+#define TOO_SLOW	"the debug kernel is slower than the CPU that this figure is for"
 
 static const unsigned int rates[] = { 300, 9600, 19200, 28800, 38400, 57600, 115200, 230400 };
 
@@ -101,9 +102,11 @@ TEST(one_interrupt_serves_four_directions)
 		SKIP(return, "the count is that of 8-byte FIFOs");
 	cost = run_duplex(&pair, BYTES / 2);
 	TH_LOG("%lu interrupts", cost.interrupts);
-	EXPECT_TRUE(cost.intact);
+	ASSERT_TRUE(cost.intact);
 	/* One in 2.5 character times, and a few before the receivers begin */
-	EXPECT_GE(BYTES / 2 * 0.45, cost.interrupts);
+	ASSERT_GE(BYTES / 2 * 0.45, cost.interrupts);
+	if (is_debug_kernel())
+		SKIP(return, TOO_SLOW);
 	EXPECT_LT(0.995, line_use(&pair, BYTES / 2, &cost));
 }
 
@@ -157,6 +160,8 @@ TEST(streams_survive_250_us_without_interrupts)
 {
 	if (is_preempt_rt())
 		SKIP(return, "a threaded handler's own delay counts towards the 250 us");
+	if (is_debug_kernel())
+		SKIP(return, TOO_SLOW);
 
 	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
 		struct pair pair = pair_open(0, top_rate(baud));
@@ -203,6 +208,8 @@ TEST_F(fast, low_latency_delivers_each_byte_at_once)
 
 	if (chip_is("scn68681"))
 		SKIP(return, "the SCN68681 always interrupts for each byte");
+	if (is_debug_kernel())
+		SKIP(return, TOO_SLOW);
 	EXPECT_LT(500 * US, lone_byte_ns(&self->pair));
 
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 low_latency"));
@@ -221,6 +228,8 @@ TEST_F(fast, nothing_is_gathered_while_an_xoff_may_come)
 {
 	if (!has_8_byte_fifos())
 		SKIP(return, "at this rate only 8-byte FIFOs are gathered");
+	if (is_debug_kernel())
+		SKIP(return, TOO_SLOW);
 	EXPECT_LT(MS, message_delay_ns(&self->pair, trigger()));
 	port_iflag(self->pair.fd[PORT_B], IXON, true);
 	EXPECT_GE(300 * US, message_delay_ns(&self->pair, trigger()));

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The RS-485 turnaround, measured on the pins for each kind of enable.
+ * The RS-485 turnaround, measured on the pins for each kind of enable. The
+ * output is spooled, since its interrupts come when the host pleases.
  *
- * run-vm: --board rs485-enables --wiring rs485
+ * run-vm: --board rs485-enables --wiring rs485 --module tests/modules/irqs_off.c --append SPOOL=1
  * every-chip: the_enable_spans_the_frame a_write_during_the_turnaround
  * slow: a_thousand_replies_are_heard
  */
 #include <signal.h>
 #include <sys/param.h>
+#include <time.h>
 
 #include "rs485.h"
 #include "test.h"
@@ -67,11 +69,15 @@ static int64_t timer_limit_ns(void)
 	return MAX(our.char_ns, TIMER_FLOOR_NS);
 }
 
-/* On PREEMPT_RT the poll and the timer each wait for a thread. */
+/*
+ * With KASAN and lockdep an interrupt can take longer than a fast character. On
+ * PREEMPT_RT the poll and the timer each wait for a thread.
+ */
 static bool within_reach(unsigned int baud)
 {
-	return port_baud(our.fd) == baud && guest_keeps_up(baud) &&
-	       !(is_preempt_rt() && our.polled && baud > 38400);
+	if (is_debug_kernel() && baud > (our.polled ? 9600 : 38400))
+		return false;
+	return port_baud(our.fd) == baud && !(is_preempt_rt() && our.polled && baud > 38400);
 }
 
 static int64_t limit_ns(void)
@@ -80,6 +86,21 @@ static int64_t limit_ns(void)
 	bool missed = our.polled && our.char_ns < 50 * US;
 
 	return our.chip_releases && !missed ? 2 * our.bit_ns : timer_limit_ns();
+}
+
+static void spin_ns(uint64_t ns)
+{
+	for (uint64_t until = now_ns() + ns; now_ns() < until;)
+		continue;
+}
+
+/* The limits are for an idle guest. A tick can delay a poll by most of a fast character. */
+static void sleep_past_tick(void)
+{
+	struct timespec tick;
+
+	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
+	sleep_ns(tick.tv_nsec - now_ns() % tick.tv_nsec + tick.tv_nsec / 8);
 }
 
 static struct burst settle(size_t chars)
@@ -144,6 +165,9 @@ TEST_F(bus, the_enable_spans_the_frame)
 			struct burst burst;
 
 			tune(rates[r], formats[i / ARRAY_SIZE(lengths)]);
+			sleep_past_tick();
+			/* A poll may have ended the sleep, so vary the phase. */
+			spin_ns(i % ARRAY_SIZE(lengths) * our.char_ns / 10);
 			port_write(our.fd, frame, len);
 			burst = settle(len);
 			EXPECT_TRUE(burst_is(&burst, frame, len));
@@ -153,6 +177,50 @@ TEST_F(bus, the_enable_spans_the_frame)
 		}
 		TH_LOG("%u baud: a lag of %.1f to %.1f us", rates[r], least / 1e3, most / 1e3);
 	}
+}
+
+/* The longest lag of many frames, with interrupts off for @hold_ns somewhere near the end */
+static int64_t worst_lag_ns(uint64_t hold_ns)
+{
+	int hold = open("/sys/module/irqs_off/parameters/us", O_WRONLY);
+	int64_t worst = 0;
+	char text[24];
+
+	snprintf(text, sizeof(text), "%llu", hold_ns / US);
+	for (unsigned int round = 0; round < 17 * 19; round++) {
+		struct burst burst;
+
+		sleep_past_tick();
+		spin_ns(round % 17 * our.char_ns / 34);
+		port_write(our.fd, frame, 2);
+		spin_ns(round % 19 * our.char_ns / 19);
+		if (write(hold, text, strlen(text)) < 0)
+			worst = INT64_MAX;
+		burst = settle(2);
+		worst = spans(&burst, INT64_MAX) ? MAX(worst, burst.lag_ns) : INT64_MAX;
+	}
+	close(hold);
+	return worst;
+}
+
+TEST_F(bus, a_late_handler_delays_the_release_within_bounds)
+{
+	int64_t lag_ns;
+
+	if (!our.chip_releases)
+		SKIP(return, "the timer's release follows any delay");
+	tune(230400, "8E2");
+	if (!within_reach(230400))
+		SKIP(return, "this chip or kernel is too slow for the rate");
+
+	ASSERT_EQ(0, shell("modprobe irqs_off"));
+	if (!is_preempt_rt())
+		EXPECT_GE(limit_ns(), worst_lag_ns(our.char_ns / 3));
+
+	/* At worst the chip gets its command just too late, and the timer makes up for it. */
+	lag_ns = worst_lag_ns(our.char_ns);
+	TH_LOG("a lag of up to %.1f us", lag_ns / 1e3);
+	EXPECT_GE(our.char_ns + TIMER_FLOOR_NS, lag_ns);
 }
 
 TEST_F(bus, the_delays_are_kept)
@@ -430,16 +498,15 @@ TEST_F(bus, tcdrain_is_prompt)
 	uint64_t returned;
 
 	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");
-	if (!within_reach(our.baud))
-		SKIP(return, "this kernel is too slow for the deadline");
-
+	sleep_past_tick();
 	port_write(our.fd, frame, 8);
 	port_drain(our.fd);
 	returned = tester_now();
 
 	burst = settle(0);
 	ASSERT_TRUE(burst_is(&burst, frame, 8));
-	EXPECT_TRUE(spans(&burst, limit_ns()));
+	/* Even on a slow kernel, the release does not wait for tcdrain()'s next look. */
+	EXPECT_TRUE(spans(&burst, within_reach(our.baud) ? limit_ns() : port_drain_step_ns() / 8));
 	EXPECT_LE(burst.chars[7].end_ns, returned);
 	EXPECT_GE(burst.chars[7].end_ns + port_drain_step_ns() + 200 * US, returned);
 }
