@@ -23,7 +23,7 @@
 
 /* What a worker got done. A run in which every call is refused proves nothing. */
 struct tally {
-	unsigned long calls, opens, writes, reads, gpio_lines;
+	unsigned long calls, opens, writes, reads, gpio_lines, rs485_on, rs485_off;
 };
 
 static int stressed, checked;
@@ -72,17 +72,28 @@ static void change_termios(int fd)
 	ioctl(fd, requests[below(ARRAY_SIZE(requests))], &termios);
 }
 
-static void change_rs485(int fd)
+/* The core refuses an address without its flag, and such a flag without ADDRB. */
+static void change_rs485(int fd, struct tally *tally)
 {
+	unsigned int plain = SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND |
+			     SER_RS485_RX_DURING_TX;
+	unsigned int addressed = SER_RS485_ADDR_RECV | SER_RS485_ADDR_DEST;
+	unsigned int flags = SER_RS485_ENABLED | (random() & plain) |
+			     (below(2) ? SER_RS485_ADDRB | (random() & addressed) : 0);
 	struct serial_rs485 config = {
-		.flags = value(below(2) ? below(0x200) | SER_RS485_ENABLED : 0),
+		.flags = value(below(2) ? flags : 0),
 		.delay_rts_before_send = value(below(2)),
 		.delay_rts_after_send = value(below(2)),
-		.addr_recv = random(),
-		.addr_dest = random(),
 	};
 
-	ioctl(fd, TIOCSRS485, &config);
+	config.addr_recv = value(config.flags & SER_RS485_ADDR_RECV ? random() : 0);
+	config.addr_dest = value(config.flags & SER_RS485_ADDR_DEST ? random() : 0);
+	if (ioctl(fd, TIOCSRS485, &config))
+		return;
+	if (config.flags & SER_RS485_ENABLED)
+		tally->rs485_on++;
+	else
+		tally->rs485_off++;
 }
 
 static void change_serial(int fd)
@@ -145,7 +156,7 @@ static void act(int *fd, struct tally *tally)
 		change_termios(*fd);
 		break;
 	case 7:
-		change_rs485(*fd);
+		change_rs485(*fd, tally);
 		break;
 	case 8:
 		change_serial(*fd);
@@ -180,13 +191,16 @@ static struct tally add_up(const struct tally *tallies)
 		sum.writes += tallies[i].writes;
 		sum.reads += tallies[i].reads;
 		sum.gpio_lines += tallies[i].gpio_lines;
+		sum.rs485_on += tallies[i].rs485_on;
+		sum.rs485_off += tallies[i].rs485_off;
 	}
 	return sum;
 }
 
 static bool is_enough(struct tally sum)
 {
-	return sum.calls > 300 && sum.opens && sum.writes && sum.reads && sum.gpio_lines;
+	return sum.calls > 300 && sum.opens && sum.writes && sum.reads && sum.gpio_lines &&
+	       sum.rs485_on > sum.calls / 100 && sum.rs485_off > sum.calls / 100;
 }
 
 /* On a busy host, free-running CPUs need longer than they were given. */
@@ -284,6 +298,7 @@ TEST_F_TIMEOUT(stress, one_port_cannot_harm_the_other, A_YEAR)
 	       traffic.sent, traffic.received);
 	TH_LOG("granted: %lu opens, %lu writes, %lu reads, %lu GPIO requests", sum.opens,
 	       sum.writes, sum.reads, sum.gpio_lines);
+	TH_LOG("granted: RS-485 on %lu times, and off %lu", sum.rs485_on, sum.rs485_off);
 	EXPECT_TRUE(is_enough(sum));
 	if (!runs_freely())
 		EXPECT_LT(traffic.received / 2, traffic.sent);
