@@ -11,6 +11,8 @@ from .kernel import Kernel
 
 # Each checkout keeps its own objects, so that checkouts do not undo each other's work.
 WORK = host.ROOT / "build" / "modules"
+COVERAGE = "GCOV_PROFILE=y"
+COVERED = "covered-modules"
 
 
 def build(guest: Kernel, name: str, files: Mapping[str, bytes], folder: str = ".",
@@ -27,14 +29,30 @@ def build(guest: Kernel, name: str, files: Mapping[str, bytes], folder: str = ".
                 host.say(done.stderr.rstrip())
             for line in (work / folder / "modules.order").read_text().split():
                 shutil.copy((work / folder / line).with_suffix(".ko"), product)
+            # A cached module outlives its work folder, and its counts are no use without these.
+            for notes in work.glob("**/*.gcno"):
+                shutil.copy(notes, product / gcov_notes_name(notes.stem, notes.read_bytes()))
 
-    return cache.product("modules", sources.key(files, guest.key, folder, *variables), collect)
+    key = sources.key(files, guest.key, folder, *variables)
+    return cache.product(COVERED if COVERAGE in variables else "modules", key, collect)
+
+
+def gcov_notes_name(unit: str, header: bytes) -> str:
+    """Notes and counts of one compilation have the same stamp in their headers."""
+    return f"{unit}-{header[8:12].hex()}.gcno"
+
+
+def gcov_notes(unit: str, counts: bytes) -> Path:
+    """Return the compiler's notes that belong to an object's counts."""
+    for notes in cache.DIR.glob(f"products/{COVERED}/*/{gcov_notes_name(unit, counts)}"):
+        return notes
+    raise host.Error(f"the cache no longer has the module that {unit}'s counts came from")
 
 
 def driver(guest: Kernel, coverage: bool = False) -> Path:
     files = sources.contents(sources.driver())
     if coverage:
-        return build(guest, "driver-gcov", files, variables=("GCOV_PROFILE=y",))
+        return build(guest, "driver-gcov", files, variables=(COVERAGE,))
     return build(guest, "driver", files)
 
 
@@ -51,7 +69,7 @@ def helper(guest: Kernel, source: Path, coverage: bool = False,
     folder = os.path.dirname(next(iter(files))) or "."
     beside = {"Kbuild": lone_kbuild(Path(source.name)).encode(), **(generated or {})}
     files.update({f"{folder}/{name}": content for name, content in beside.items()})
-    variables = ("GCOV_PROFILE=y",) if coverage else ()
+    variables = (COVERAGE,) if coverage else ()
     name = source.stem + ("-gcov" if coverage else "")
     return build(guest, name, files, folder, variables) / f"{source.stem}.ko"
 
