@@ -11,6 +11,8 @@
 #define MAX_FALSE_ALARMS	1000
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
 #define MAX_REST_NS		(20 * NSEC_PER_MSEC)
+/* The way into a timer costs at most so many polls. Any more is not our doing. */
+#define MAX_ENTRY_POLLS		8
 
 /* A live chip can clear its break change bit; a floating bus cannot. */
 static bool bus_floats(struct sc26c92_chip *chip)
@@ -187,15 +189,17 @@ static u32 poll_period(struct sc26c92_chip *chip)
  * How long to keep off the CPU after a poll, so that tasks get their share. The
  * way into the timer shows as @late_ns, and arming it and leaving cost up to twice that.
  */
-static s64 rest_ns(struct sc26c92_chip *chip, s64 late_ns, s64 work_ns)
+static u32 rest_ns(struct sc26c92_chip *chip, s64 late_ns, s64 work_ns)
 {
-	s64 before = chip->rest_ns;
+	u32 before = chip->rest_ns;
+	/* A few slow polls in a row are other code's doing, so the rest grows in small steps. */
+	s64 limit = min_t(u32, before + before / 8 + NSEC_PER_USEC, MAX_REST_NS);
 
-	late_ns = max_t(s64, late_ns - hrtimer_resolution, 0);
-	chip->rest_ns = min_t(s64, 3 * late_ns + work_ns, MAX_REST_NS);
+	late_ns = clamp_t(s64, late_ns - hrtimer_resolution, 0, MAX_ENTRY_POLLS * work_ns);
+	chip->rest_ns = min(3 * late_ns + work_ns, limit);
 
-	/* One slow poll is another interrupt's doing. */
-	return min_t(s64, before, chip->rest_ns);
+	/* With the tick as its clock, a timer for the present would run again at once. */
+	return max(min(before, chip->rest_ns), 1U);
 }
 
 static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)

@@ -32,6 +32,14 @@ uint64_t now_ns(void)
 	return now.tv_sec * SECOND + now.tv_nsec;
 }
 
+uint64_t tick_ns(void)
+{
+	struct timespec tick;
+
+	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
+	return tick.tv_nsec;
+}
+
 void sleep_ns(uint64_t ns)
 {
 	struct timespec left = timespec_of(ns);
@@ -180,12 +188,10 @@ void port_drain(int fd)
 uint64_t port_drain_step_ns(void)
 {
 	struct utsname kernel;
-	struct timespec tick;
 
 	uname(&kernel);
-	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
 	/* Before Linux 6.12, msleep_interruptible() adds a tick of its own. */
-	return (strverscmp(kernel.release, "6.12") < 0 ? 3 : 2) * tick.tv_nsec;
+	return (strverscmp(kernel.release, "6.12") < 0 ? 3 : 2) * tick_ns();
 }
 
 void port_flush(int fd, int queue)

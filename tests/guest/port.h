@@ -28,6 +28,8 @@
 
 uint64_t now_ns(void);
 void sleep_ns(uint64_t ns);
+/* The period of the kernel's tick */
+uint64_t tick_ns(void);
 /* The time on the wire, with 12 bits a character: enough for any format */
 uint64_t wire_ns(unsigned int baud, size_t chars);
 
