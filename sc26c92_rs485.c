@@ -290,14 +290,15 @@ static void check_line(struct sc26c92_port *port)
 {
 	struct sc26c92_rs485 *rs485 = &port->rs485;
 	u64 overdue_ns = ktime_sub(ktime_get(), rs485->end_due);
+	u64 limit_ns = patience_ns(port, 1);
 	/* Ever less often, or on a slow CPU this timer would shut other interrupts out */
-	u64 wait_ns = max_t(u64, port->tx_bit_ns, overdue_ns / 4);
+	u64 wait_ns = max_t(u64, max_t(u32, port->tx_bit_ns, MIN_CHECK_NS), overdue_ns / 4);
 
 	/* A disabled transmitter has no TxEMT, but its character time is over. */
 	if (rs485->chip_releases || sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT)
 		line_quiet(port);
-	else if (overdue_ns < patience_ns(port, 1))
-		enter(port, SC26C92_RS485_DRAINING, max_t(u64, wait_ns, MIN_CHECK_NS));
+	else if (overdue_ns < limit_ns)
+		enter(port, SC26C92_RS485_DRAINING, min(wait_ns, limit_ns - overdue_ns));
 	else
 		abandon(port);
 }

@@ -257,8 +257,10 @@ TEST_F(board, a_stuck_last_character_is_watched_ever_less_often)
 	port_write(fd, "\xff", 1);
 	sleep_ns(2 * SECOND / 9600);
 	tester_fault(0, FAULT_TX_STUCK_B, true);
-	sleep_ns(40 * MS);
+	/* The driver's patience is 20 ms and three characters beyond the one that is due. */
+	sleep_ns(20 * MS + wire_ns(9600, 4));
 	EXPECT_EQ(enables[PORT_B].idle, tester_level(enables[PORT_B].pin));
+	sleep_ns(MS);
 	EXPECT_EQ(1, log_count("releasing the RS-485 bus"));
 	EXPECT_GE(50, tester_count(0, COUNT_READS) - reads);
 	tester_fault(0, FAULT_TX_STUCK_B, false);
