@@ -7,9 +7,9 @@
  * every-chip: the_enable_spans_the_frame a_write_during_the_turnaround
  * slow: a_thousand_replies_are_heard
  */
+#include <err.h>
 #include <signal.h>
 #include <sys/param.h>
-#include <time.h>
 
 #include "rs485.h"
 #include "test.h"
@@ -97,10 +97,9 @@ static void spin_ns(uint64_t ns)
 /* The limits are for an idle guest. A tick can delay a poll by most of a fast character. */
 static void sleep_past_tick(void)
 {
-	struct timespec tick;
+	uint64_t tick = tick_ns();
 
-	clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
-	sleep_ns(tick.tv_nsec - now_ns() % tick.tv_nsec + tick.tv_nsec / 8);
+	sleep_ns(tick - now_ns() % tick + tick / 8);
 }
 
 static struct burst settle(size_t chars)
@@ -203,21 +202,38 @@ static int64_t worst_lag_ns(uint64_t hold_ns)
 	return worst;
 }
 
-TEST_F(bus, a_late_handler_delays_the_release_within_bounds)
+/* Returns why a late handler cannot be tried on this port, or gets ready for it. */
+static const char *prepare_late_handler(void)
 {
-	int64_t lag_ns;
-
 	if (!our.chip_releases)
-		SKIP(return, "the timer's release follows any delay");
+		return "the timer's release follows any delay";
 	tune(230400, "8E2");
 	if (!within_reach(230400))
-		SKIP(return, "this chip or kernel is too slow for the rate");
+		return "this chip or kernel is too slow for the rate";
+	if (shell("modprobe irqs_off"))
+		errx(1, "cannot load irqs_off");
+	return NULL;
+}
 
-	ASSERT_EQ(0, shell("modprobe irqs_off"));
-	if (!is_preempt_rt())
-		EXPECT_GE(limit_ns(), worst_lag_ns(our.char_ns / 3));
+TEST_F(bus, a_slightly_late_handler_keeps_the_limit)
+{
+	const char *obstacle = prepare_late_handler();
 
-	/* At worst the chip gets its command just too late, and the timer makes up for it. */
+	if (obstacle)
+		SKIP(return, "%s", obstacle);
+	if (is_preempt_rt())
+		SKIP(return, "a threaded handler's own delay takes up the margin");
+	EXPECT_GE(limit_ns(), worst_lag_ns(our.char_ns / 3));
+}
+
+/* At worst the chip gets its command just too late, and the timer makes up for it. */
+TEST_F(bus, a_late_handler_delays_the_release_within_bounds)
+{
+	const char *obstacle = prepare_late_handler();
+	int64_t lag_ns;
+
+	if (obstacle)
+		SKIP(return, "%s", obstacle);
 	lag_ns = worst_lag_ns(our.char_ns);
 	TH_LOG("a lag of up to %.1f us", lag_ns / 1e3);
 	EXPECT_GE(our.char_ns + TIMER_FLOOR_NS, lag_ns);
