@@ -15,7 +15,6 @@
 #include "test.h"
 
 #define BAUD		38400
-#define TRIGGER_B	"/sys/class/tty/ttySC1/rx_trig_bytes"
 /* Two bursts of the kernel's rate limit, with their summaries */
 #define MAX_MESSAGES	24
 
@@ -89,15 +88,12 @@ FIXTURE_SETUP(one_port)
 	log_refill();
 	self->a = far_open(PORT_A, BAUD, "8N1");
 	self->b = far_open(PORT_B, BAUD, "8N1");
-	/* The debug kernel itself can keep interrupts off for the default level's 0.8 ms. */
-	ASSERT_EQ(0, file_write(TRIGGER_B, "3"));
 	traffic_start(&self->healthy, PORT_B, self->b);
 }
 
 FIXTURE_TEARDOWN(one_port)
 {
 	EXPECT_TRUE(traffic_stop(&self->healthy));
-	file_write(TRIGGER_B, "0");
 	EXPECT_GE(MAX_MESSAGES, log_count("ttySC"));
 	EXPECT_EQ(0, log_count("ttySC1"));
 	EXPECT_EQ(0, log_count("nobody cared"));
