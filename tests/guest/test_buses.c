@@ -70,6 +70,19 @@ TEST(an_input_change_is_noticed)
 	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 5 * MS));
 }
 
+TEST(an_input_change_is_noticed_amid_output)
+{
+	int fd = lines_request(LINE_IP(0), 1, LINES_EDGES);
+	struct gpio_v2_line_event event;
+	char data[100] = "";
+
+	if (fd == -EBUSY)
+		SKIP(return, "the board's ports have the inputs");
+	port_write(far_open(PORT_A, 9600, "8N1"), data, sizeof(data));
+	tester_drive(PIN_IP(0, 0), 0);
+	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 5 * MS));
+}
+
 /* On a polled board it is over before the driver looks. */
 TEST(a_first_short_pulse_is_noticed)
 {
@@ -82,6 +95,41 @@ TEST(a_first_short_pulse_is_noticed)
 	tester_drive_at(PIN_IP(0, 1), 0, time);
 	tester_drive_at(PIN_IP(0, 1), 1, time + 100 * US);
 	EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 30 * MS));
+}
+
+TEST(a_short_pulse_has_either_edge)
+{
+	for (int round = 0; round < 4; round++) {
+		bool idle = round & 1, rising = round & 2;
+		struct gpio_v2_line_event event;
+		uint64_t time;
+		int fd;
+
+		tester_drive(PIN_IP(0, 1), idle);
+		fd = lines_request(LINE_IP(1), 1, GPIO_V2_LINE_FLAG_INPUT |
+				   (rising ? GPIO_V2_LINE_FLAG_EDGE_RISING :
+					     GPIO_V2_LINE_FLAG_EDGE_FALLING));
+		if (fd == -EBUSY)
+			SKIP(return, "the board's ports have the inputs");
+
+		time = tester_now() + 20 * MS;
+		tester_drive_at(PIN_IP(0, 1), !idle, time);
+		tester_drive_at(PIN_IP(0, 1), idle, time + 100 * US);
+		EXPECT_EQ(sizeof(event), port_read(fd, &event, sizeof(event), 30 * MS))
+			TH_LOG("in round %d", round);
+		close(fd);
+	}
+}
+
+/* While the flag holds the line low, the other port's input makes no edge. */
+TEST(a_stuck_flag_does_not_silence_the_other_port)
+{
+	int other = far_open(PORT_B, 9600, "8N1");
+
+	far_open(PORT_A, 9600, "8N1");
+	tester_fault(0, FAULT_RX_IRQ_STUCK_A, true);
+	sleep_ns(20 * MS);
+	EXPECT_TRUE(far_exchange(PORT_B, other, "8N1", 32));
 }
 
 TEST(only_a_port_with_an_interrupt_can_wake_the_system)

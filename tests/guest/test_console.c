@@ -447,6 +447,21 @@ TEST_F(console, kgdboc_outlasts_a_close_of_its_port)
 	EXPECT_TRUE(visits_kdb(PORT_A));
 }
 
+/* The channel runs on, so no reset ends it. */
+TEST_F(console, a_close_ends_a_break_on_kgdbocs_port)
+{
+	int fd;
+
+	ASSERT_EQ(0, file_write(KGDBOC, "ttySC0"));
+	fd = port_open(PORT_A, BAUD, "8N1");
+	ASSERT_EQ(0, ioctl(fd, TIOCSBRK));
+	sleep_ns(MS);
+	ASSERT_EQ(0, tester_level(PIN_TXD(PORT_A)));
+	close(fd);
+	sleep_ns(MS);
+	EXPECT_EQ(1, tester_level(PIN_TXD(PORT_A)));
+}
+
 TEST_F(console, kgdboc_has_a_port_of_its_own)
 {
 	ASSERT_EQ(0, file_write(KGDBOC, "ttySC0,19200"));

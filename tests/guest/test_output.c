@@ -320,6 +320,19 @@ TEST_F(output, xoff_goes_out_while_stopped)
 	EXPECT_EQ(XOFF, byte);
 }
 
+TEST_F(output, xoff_amid_data_takes_no_bytes_place)
+{
+	char came[102];
+
+	memset(data, 'x', 100);
+	port_write(self->fd, data, 100);
+	ASSERT_TRUE(tester_port_wait(PORT_A, PORT_RECEIVED, 20, SECOND));
+	ASSERT_EQ(0, ioctl(self->fd, TCXONC, TCIOFF));
+	port_drain(self->fd);
+	ASSERT_EQ(101, tester_capture_bytes(PORT_A, came, sizeof(came)));
+	EXPECT_NE(NULL, memchr(came + 20, XOFF, IN_FLIGHT));
+}
+
 TEST_F(output, a_full_reader_sends_xoff)
 {
 	static char input[4200];

@@ -20,15 +20,26 @@ static uint64_t time_a_task(void)
 	return now_ns() - start;
 }
 
+/* How often the kernel has held back every timer, because they left no time for anything else */
+static int timer_stalls(void)
+{
+	return atoi(strchr(strstr(file_read("/proc/timer_list"), ".nr_hangs"), ':') + 1);
+}
+
 TEST(tasks_keep_a_share_of_the_cpu)
 {
 	uint64_t alone_ns = time_a_task(), percent;
-	int fd = far_open(PORT_A, 230400, "8N1");
+	int fd = far_open(PORT_A, 230400, "8N1"), stalls;
 
 	rs485_set(fd, RS485_PLAIN, 0, 0);
 	percent = 100 * alone_ns / time_a_task();
 	TH_LOG("a task gets %lu %% of the CPU at %u baud", percent, port_baud(fd));
 	EXPECT_LE(MIN_PERCENT, percent);
+
+	/* By now the rest has grown, and the share is the driver's doing. */
+	stalls = timer_stalls();
+	time_a_task();
+	EXPECT_EQ(stalls, timer_stalls());
 
 	rs485_set(fd, 0, 0, 0);
 	port_set(fd, 1200, "8N1");

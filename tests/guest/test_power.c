@@ -322,23 +322,28 @@ TEST_F(sleeper, output_that_cts_holds_survives)
 
 TEST_F(sleeper, the_address_filter_survives)
 {
-	char text[8] = "";
-
 	rs485_apply(self->fd_b, (struct serial_rs485){
 		.flags = RS485_PLAIN | SER_RS485_ADDRB | SER_RS485_ADDR_RECV,
 		.addr_recv = 7,
 	});
 	tester_format(self->b, 19200, "8T1");
-	tester_send_char(self->b, CHAR_NINTH | 7);
-	sleep_ns(MS);
-	suspend_chip(variant->chip, variant->loses_power);
 
-	/* The bus has moved on, to an address that was not heard. */
-	tester_send(self->b, "no", 2);
-	tester_send_char(self->b, CHAR_NINTH | 7);
-	tester_send(self->b, "yes", 3);
-	port_read(self->fd_b, text, sizeof(text) - 1, 20 * MS);
-	EXPECT_STREQ("yes", text);
+	/* A neighbour that stays awake spares the chip its new start. */
+	for (int neighbour_awake = 0; neighbour_awake <= 1; neighbour_awake++) {
+		char text[8] = "";
+
+		suspend_wake_on(self->a, neighbour_awake);
+		tester_send_char(self->b, CHAR_NINTH | 7);
+		sleep_ns(MS);
+		suspend_chip(variant->chip, variant->loses_power);
+
+		/* The bus has moved on, to an address that was not heard. */
+		tester_send(self->b, "no", 2);
+		tester_send_char(self->b, CHAR_NINTH | 7);
+		tester_send(self->b, "yes", 3);
+		port_read(self->fd_b, text, sizeof(text) - 1, 20 * MS);
+		EXPECT_STREQ("yes", text);
+	}
 }
 
 TEST_F(sleeper, input_wakes_the_system_only_if_allowed)

@@ -426,6 +426,19 @@ TEST_F(bus, the_echo_is_heard_only_if_asked_for)
 	EXPECT_EQ(0, memcmp(frame, echo, FRAME_LEN));
 }
 
+/* Below the trigger level, or between two polls, it still waits in the FIFO. */
+TEST_F(bus, input_just_before_a_frame_is_no_echo)
+{
+	char heard[3];
+
+	tune(38400, "8N1");
+	tester_send(our.port, "hi", 2);
+	sleep_ns(2 * our.char_ns);
+	port_write(our.fd, frame, FRAME_LEN);
+	ASSERT_EQ(2, port_read(our.fd, heard, sizeof(heard), 50 * MS));
+	EXPECT_EQ(0, memcmp("hi", heard, 2));
+}
+
 /* Returns how many replies, each @gap_ns after its request, came whole. */
 static unsigned int converse(unsigned int rounds, uint64_t gap_ns)
 {
