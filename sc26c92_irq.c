@@ -11,8 +11,11 @@
 #define MAX_FALSE_ALARMS	1000
 #define MIN_POLL_NS		(20 * NSEC_PER_USEC)
 #define MAX_REST_NS		(20 * NSEC_PER_MSEC)
-/* The way into a timer costs at most so many polls. Any more is not our doing. */
-#define MAX_ENTRY_POLLS		8
+/*
+ * The way into a timer costs at most so many polls. Any more is not our doing.
+ * On PREEMPT_RT it leads through a thread.
+ */
+#define MAX_ENTRY_POLLS		(IS_ENABLED(CONFIG_PREEMPT_RT) ? 32 : 8)
 
 /* A live chip can clear its break change bit; a floating bus cannot. */
 static bool bus_floats(struct sc26c92_chip *chip)
