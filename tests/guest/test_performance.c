@@ -33,6 +33,15 @@ static int trigger(void)
 	return atoi(file_read(TRIGGER_FILE));
 }
 
+/* A few ticks after a process has ended, the kernel spends a millisecond or two freeing it. */
+static struct pair idle_pair(unsigned int baud)
+{
+	struct pair pair = pair_open(0, baud);
+
+	sleep_ns(25 * tick_ns());
+	return pair;
+}
+
 /* From the end of a message that the tester sends to port B, until it has all been read */
 static uint64_t message_delay_ns(const struct pair *pair, size_t len)
 {
@@ -53,8 +62,7 @@ FIXTURE(fast) {
 
 FIXTURE_SETUP(fast)
 {
-	self->pair = pair_open(0, top_rate(115200));
-	sleep_ns(10 * MS);
+	self->pair = idle_pair(top_rate(115200));
 }
 
 FIXTURE_TEARDOWN(fast)
@@ -82,7 +90,7 @@ TEST_F(fast, a_stream_stays_within_its_budget)
 
 TEST(a_short_message_takes_few_accesses)
 {
-	struct pair pair = pair_open(0, 9600);
+	struct pair pair = idle_pair(9600);
 	struct cost cost;
 
 	if (chip_is("scn68681"))
@@ -95,7 +103,7 @@ TEST(a_short_message_takes_few_accesses)
 
 TEST(one_interrupt_serves_four_directions)
 {
-	struct pair pair = pair_open(0, top_rate(230400));
+	struct pair pair = idle_pair(top_rate(230400));
 	struct cost cost;
 
 	if (!has_8_byte_fifos())
@@ -134,7 +142,7 @@ TEST_F(fast, the_data_path_allocates_nothing)
 TEST(a_lone_byte_comes_within_2_ms)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(rates) && top_rate(rates[i]) == rates[i]; i++) {
-		struct pair pair = pair_open(0, rates[i]);
+		struct pair pair = idle_pair(rates[i]);
 
 		EXPECT_GE(2 * MS, lone_byte_ns(&pair))
 			TH_LOG("at %u baud", rates[i]);
@@ -146,7 +154,7 @@ TEST(a_lone_byte_comes_within_2_ms)
 TEST(a_message_of_any_length_comes_within_2_ms)
 {
 	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
-		struct pair pair = pair_open(0, top_rate(baud));
+		struct pair pair = idle_pair(top_rate(baud));
 
 		for (size_t len = 1; len <= 30; len++) {
 			EXPECT_GE(2 * MS, message_delay_ns(&pair, len))
@@ -164,7 +172,7 @@ TEST(streams_survive_250_us_without_interrupts)
 		SKIP(return, TOO_SLOW);
 
 	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
-		struct pair pair = pair_open(0, top_rate(baud));
+		struct pair pair = idle_pair(top_rate(baud));
 
 		EXPECT_TRUE(survives_delay(&pair, 250 * US))
 			TH_LOG("at %u baud", pair.baud);
@@ -214,7 +222,7 @@ TEST_F(fast, low_latency_delivers_each_byte_at_once)
 
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 low_latency"));
 	pair_close(&self->pair);
-	self->pair = pair_open(0, 115200);
+	self->pair = idle_pair(115200);
 	EXPECT_EQ(1, trigger());
 	EXPECT_GE(300 * US, lone_byte_ns(&self->pair));
 
