@@ -22,6 +22,7 @@ class Boot:
 
     def run(self) -> dict[str, Figures]:
         output = host.run(RUN_VM, "--driver", self.driver, "--icount", str(self.shift),
+                          "--timeout", "900",
                           "--program", "tests/bench/measure.c",
                           "--module", "tests/modules/cpu_meter.c", *self.options.split(), "--",
                           "sh", "-ec", "; ".join(f"measure {job}" for job in self.jobs),
@@ -29,8 +30,7 @@ class Boot:
         results: dict[str, Figures] = dict(zip(self.jobs, map(json.loads, output.splitlines())))
         for job, figures in results.items():
             # Only a stream that never waits may lose bytes, and then the chip counts them.
-            if not figures.get("intact", True) and not (job.startswith("duplex")
-                                                        and figures["lost"]):
+            may_lose = job.startswith(("input", "duplex")) and figures["lost"]
+            if not figures.get("intact", True) and not may_lose:
                 raise host.Error(f"{self.driver} damaged the data of '{job}' {self.options}")
-            figures["cpu_us"] = figures.get("instructions", 0) * 2 ** self.shift / 1000
         return results

@@ -4,18 +4,18 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import takewhile
 
 from . import footprint
 from .guest import Boot, Figures
 
 DRIVERS = ("ours", "sccnxp")
 BYTES = 32768
-FEW_BYTES = 8192
+FEW_BYTES = 16384
 RATES = (1200, 9600, 19200, 38400, 57600, 115200, 230400)
 
 STREAM = f"stream 115200 {BYTES}"
 SHORT_STREAM = f"stream 115200 {FEW_BYTES}"
-SLOW_STREAM = f"stream 38400 {FEW_BYTES}"
 MESSAGE = "stream 9600 8"
 DUPLEX = f"duplex 230400 {BYTES}"
 LONGEST = f"longest 115200 {FEW_BYTES}"
@@ -25,15 +25,32 @@ IDLE = "idle 115200 10"
 # Other hardware and more work: a title, options for run-vm, the work, and whether sccnxp can
 FOUR_CHIPS = "--board tests/bench/own-interrupts.dtso"
 VARIANTS = [
-    ("SC26C92, 8 KiB", "", SHORT_STREAM, False),
+    ("SC26C92", "", SHORT_STREAM, False),
     ("Ten times the data", "", f"stream 115200 {10 * FEW_BYTES}", False),
     ("Two chips at once", FOUR_CHIPS, f"{SHORT_STREAM} 2", False),
     ("Three chips at once", FOUR_CHIPS, f"{SHORT_STREAM} 3", False),
     ("Four chips at once", FOUR_CHIPS, f"{SHORT_STREAM} 4", False),
     ("XR88C192", "--chip xr88c192", SHORT_STREAM, True),
-    ("SCN68681 at 38400", "--chip scn68681", SLOW_STREAM, True),
     ("No interrupt line", "--board polled", SHORT_STREAM, True),
 ]
+# A title, options for run-vm, the CPU's speed as icount's shift, and the work
+M68K = "--machine m68k"
+COSTS = [
+    ("arm64, input at 9600", "", 2, f"input 9600 {BYTES}"),
+    ("arm64, input at 19200", "", 2, f"input 19200 {BYTES}"),
+    ("arm64, A to B at 9600", "", 2, f"stream 9600 {BYTES}"),
+    ("arm64, A to B at 19200", "", 2, f"stream 19200 {BYTES}"),
+    ("arm64, SCN68681, A to B at 38400", "--chip scn68681", 2, f"stream 38400 {BYTES}"),
+    ("68040 at shift=4, input at 9600", M68K, 4, f"input 9600 {BYTES}"),
+    ("68040 at shift=4, input at 19200", M68K, 4, f"input 19200 {BYTES}"),
+    ("68040 at shift=7, input at 9600", M68K, 7, f"input 9600 {BYTES}"),
+]
+
+# A title, options for run-vm, and the shift
+SLOW_MACHINES = [*((f"arm64 at shift={shift}", "", shift) for shift in (5, 6, 7)),
+                 ("68040 at shift=7", M68K, 7)]
+LOSS_RATES = RATES[2:]
+
 # The shortest that sccnxp can poll is one tick.
 SCCNXP_POLLS = " --param poll_time_us=4000"
 
@@ -69,6 +86,15 @@ def duplex_boot(driver: str, shift: int) -> Boot:
     return Boot(driver, (DUPLEX,), shift=shift)
 
 
+def cost_boots(options: str, shift: int, job: str) -> list[Boot]:
+    return [Boot(driver, (job,), options, shift) for driver in DRIVERS]
+
+
+def loss_boots(options: str, shift: int) -> list[Boot]:
+    return [Boot(driver, tuple(f"{work} {baud} {FEW_BYTES}" for baud in LOSS_RATES), options, shift)
+            for work in ("input", "duplex") for driver in DRIVERS]
+
+
 def variant_boots() -> dict[tuple[str, str], Boot]:
     return {(title, driver): Boot(driver, (job,), options + (
                 SCCNXP_POLLS if driver == "sccnxp" and "polled" in options else ""))
@@ -80,6 +106,8 @@ def measure() -> Results:
              for boot in (main_boot(driver), timing_boot(driver), slow_bus_boot(driver),
                           duplex_boot(driver, 4), duplex_boot(driver, 5))]
     boots += variant_boots().values()
+    boots += [boot for row in COSTS for boot in cost_boots(*row[1:])]
+    boots += [boot for row in SLOW_MACHINES for boot in loss_boots(*row[1:])]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return dict(zip(boots, pool.map(Boot.run, boots)))
 
@@ -116,6 +144,27 @@ def headline(results: Results) -> list[Row]:
 
 def headline_table(rows: list[Row]) -> Table:
     return [["Measure", "sc26c92", "sccnxp", "Ratio"], *(row.cells() for row in rows)]
+
+
+def cost_table(results: Results) -> Table:
+    table = [["CPU time per byte, µs", "sc26c92", "sccnxp", "Ratio"]]
+    for title, options, shift, job in COSTS:
+        ours, sccnxp = (results[boot][job]["cpu_us"] / BYTES
+                        for boot in cost_boots(options, shift, job))
+        table.append(Row(title, ours, sccnxp, ",.1f").cells())
+    return table
+
+
+def highest_rate(streams: dict[str, Figures]) -> str:
+    """Return the last of LOSS_RATES before the first that lost a byte."""
+    kept = list(takewhile(lambda figures: figures["intact"], streams.values()))
+    return str(LOSS_RATES[len(kept) - 1]) if kept else f"under {LOSS_RATES[0]}"
+
+
+def loss_table(results: Results) -> Table:
+    return [["Machine", "One port", "sccnxp", "Both, full duplex", "sccnxp"],
+            *([title, *(highest_rate(results[boot]) for boot in loss_boots(options, shift))]
+              for title, options, shift in SLOW_MACHINES)]
 
 
 def timing_table(results: Results) -> Table:

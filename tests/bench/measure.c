@@ -14,11 +14,16 @@
 
 static void print_cost(struct cost cost, const struct pair *pair, size_t len)
 {
-	printf("{\"accesses\": %lu, \"instructions\": %lu, ", cost.accesses, cost.instructions);
-	printf("\"interrupts\": %lu, \"timer_interrupts\": %lu, ", cost.interrupts,
+	printf("{\"accesses\": %" PRIu64 ", \"cpu_us\": %f, ", cost.accesses, cost.cpu_ns / 1e3);
+	printf("\"interrupts\": %" PRIu64 ", \"timer_interrupts\": %" PRIu64 ", ", cost.interrupts,
 	       cost.timer_interrupts);
-	printf("\"line_use\": %f, \"lost\": %lu, \"intact\": %d}\n", line_use(pair, len, &cost),
-	       cost.lost, cost.intact);
+	printf("\"line_use\": %f, \"lost\": %" PRIu64 ", \"intact\": %d}\n",
+	       line_use(pair, len, &cost), cost.lost, cost.intact);
+}
+
+static void print_figure(const char *name, uint64_t value)
+{
+	printf("{\"%s\": %" PRIu64 "}\n", name, value);
 }
 
 static void print_idle(uint64_t ns)
@@ -26,10 +31,10 @@ static void print_idle(uint64_t ns)
 	uint64_t timers;
 	struct cost cost = run_idle(ns, &timers);
 
-	printf("{\"events\": %lu}\n", cost.accesses + cost.interrupts + timers);
+	print_figure("events", cost.accesses + cost.interrupts + timers);
 }
 
-static uint64_t slack_ns(const struct pair *pair)
+static uint64_t slack_ns(struct pair *pair)
 {
 	uint64_t good = 0, bad = wire_ns(pair->baud, HOPELESS_CHARS);
 
@@ -37,6 +42,9 @@ static uint64_t slack_ns(const struct pair *pair)
 		uint64_t middle = (good + bad) / 2;
 
 		*(survives_delay(pair, middle) ? &good : &bad) = middle;
+		/* The driver would remember the delay. */
+		pair_close(pair);
+		*pair = pair_open(pair->chip, pair->baud);
 	}
 	return good;
 }
@@ -49,6 +57,7 @@ int main(int argc, char **argv)
 
 	if (argc < 3 || chips < 1 || chips > BENCH_CHIPS)
 		errx(2, "usage: WORK BAUD [AMOUNT [CHIPS]]");
+	let_kernel_settle();
 	for (int chip = 0; chip < chips; chip++)
 		pairs[chip] = pair_open(chip, atoi(argv[2]));
 	/* The modem lines have just changed. */
@@ -56,18 +65,20 @@ int main(int argc, char **argv)
 
 	if (!strcmp(argv[1], "stream"))
 		print_cost(run_stream(pairs, chips, amount), pairs, amount);
+	else if (!strcmp(argv[1], "input"))
+		print_cost(run_input(pairs, amount), pairs, amount);
 	else if (!strcmp(argv[1], "duplex"))
 		print_cost(run_duplex(pairs, amount), pairs, amount);
 	else if (!strcmp(argv[1], "longest"))
-		printf("{\"ns\": %lu}\n", longest_call_ns(pairs, amount, false));
+		print_figure("ns", longest_call_ns(pairs, amount, false));
 	else if (!strcmp(argv[1], "longest-duplex"))
-		printf("{\"ns\": %lu}\n", longest_call_ns(pairs, amount, true));
+		print_figure("ns", longest_call_ns(pairs, amount, true));
 	else if (!strcmp(argv[1], "idle"))
 		print_idle(amount * SECOND);
 	else if (!strcmp(argv[1], "latency"))
-		printf("{\"ns\": %lu}\n", lone_byte_ns(pairs));
+		print_figure("ns", lone_byte_ns(pairs));
 	else if (!strcmp(argv[1], "slack"))
-		printf("{\"ns\": %lu}\n", slack_ns(pairs));
+		print_figure("ns", slack_ns(pairs));
 	else
 		errx(2, "there is no work called %s", argv[1]);
 

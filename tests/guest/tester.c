@@ -107,6 +107,11 @@ uint64_t tester_now(void)
 	return now;
 }
 
+uint64_t tester_cpu_ns(void)
+{
+	return CALL(CPU_TIME, 0);
+}
+
 void tester_sleep_until(uint64_t ns)
 {
 	for (uint64_t now = tester_now(); now < ns; now = tester_now())

@@ -38,6 +38,8 @@ struct tester_edge {
 };
 
 uint64_t tester_now(void);
+/* The part of that time in which the CPU was not idle, wait states included. It needs icount. */
+uint64_t tester_cpu_ns(void);
 void tester_sleep_until(uint64_t ns);
 /* For a moment between two ticks, at which a sleep cannot end without fine timers */
 void tester_spin_until(uint64_t ns);

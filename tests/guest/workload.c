@@ -20,6 +20,7 @@
 #define METER		"/sys/kernel/debug/cpu_meter/"
 #define SEED		7
 #define STALL_SECONDS	2
+#define SETTLED_NS	(170 * SECOND)
 #define LONE_BYTES	4
 #define DELAYS		4
 #define TICK_NS		(4 * MS)
@@ -46,6 +47,18 @@ static void load_meter(void)
 {
 	if (access(METER, F_OK) && shell("insmod /cpu_meter.ko"))
 		errx(1, "cannot load the meter");
+}
+
+void let_kernel_settle(void)
+{
+	uint64_t now = now_ns();
+
+	if (now >= SETTLED_NS)
+		return;
+	sleep_ns(SETTLED_NS - now);
+	/* An idle kernel puts off handing back its spare pages. Each read makes it do some. */
+	for (int i = 0; i < 60; i++)
+		file_read("/proc/sys/vm/stat_refresh");
 }
 
 static void tell_meter(const char *path, const char *text)
@@ -114,7 +127,7 @@ static struct cost totals(int chips)
 		now.accesses += tester_count(chip, COUNT_READS) + tester_count(chip, COUNT_WRITES);
 		now.lost += tester_count(chip, COUNT_OVERRUNS);
 	}
-	now.instructions = strtoull(file_read(METER "instructions"), NULL, 10);
+	now.cpu_ns = runs_freely() ? 0 : tester_cpu_ns();
 	now.elapsed_ns = tester_now();
 	return now;
 }
@@ -127,7 +140,7 @@ static struct cost since(const struct cost *start, int chips)
 		.accesses = now.accesses - start->accesses,
 		.interrupts = now.interrupts - start->interrupts,
 		.timer_interrupts = now.timer_interrupts - start->timer_interrupts,
-		.instructions = (uint32_t)(now.instructions - start->instructions),
+		.cpu_ns = now.cpu_ns - start->cpu_ns,
 		.elapsed_ns = now.elapsed_ns - start->elapsed_ns,
 		.lost = now.lost - start->lost,
 		.intact = true,
@@ -229,6 +242,22 @@ struct cost run_stream(const struct pair *pairs, int count, size_t len)
 		finish(&movers[i]);
 	cost = since(&start, count);
 	judge(movers, 2 * count, &cost);
+	return cost;
+}
+
+struct cost run_input(const struct pair *pair, size_t len)
+{
+	struct cost start, cost;
+	struct mover reader;
+
+	prepare(&reader, pair->fd[PORT_B], true, len);
+	launch(&reader, 1);
+	start = totals(1);
+	tester_send_at(PORT_B, start.elapsed_ns + 10 * MS);
+	tester_send_stream(PORT_B, SEED, len);
+	finish(&reader);
+	cost = since(&start, 1);
+	judge(&reader, 1, &cost);
 	return cost;
 }
 
@@ -336,7 +365,7 @@ void delay_next_interrupt(uint64_t ns)
 bool survives_delay(const struct pair *pair, uint64_t ns)
 {
 	size_t round = RECOVERY_CHARS + TICK_NS / chars_ns(pair, 1);
-	size_t len = (DELAYS + 1) * round;
+	size_t len = STREAM_BYTES + (DELAYS + 1) * round;
 	uint64_t start = tester_now() + MS;
 	struct cost cost = { .intact = true };
 	struct mover movers[2];
@@ -349,7 +378,7 @@ bool survives_delay(const struct pair *pair, uint64_t ns)
 	launch(movers, 2);
 
 	for (int i = 0; i < DELAYS; i++) {
-		tester_sleep_until(start + chars_ns(pair, i * round + RECOVERY_CHARS / 2));
+		tester_sleep_until(start + chars_ns(pair, STREAM_BYTES + i * round));
 		delay_next_interrupt(ns);
 	}
 

@@ -10,6 +10,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The longest burst that the driver takes for a message, and one that is well into a stream */
+#define MESSAGE_BYTES	1024
+#define STREAM_BYTES	1200
+
+/*
+ * Soon after boot the kernel often reseeds its random numbers and hands back spare pages,
+ * each with interrupts off for up to 10,000 instructions. This sleeps until that is rare.
+ */
+void let_kernel_settle(void);
+
 /* A chip's two ports */
 struct pair {
 	int chip;
@@ -25,7 +35,7 @@ struct cost {
 	uint64_t accesses;
 	uint64_t interrupts;	/* as the kernel counts them */
 	uint64_t timer_interrupts;
-	uint64_t instructions;	/* of the whole guest, wait states included */
+	uint64_t cpu_ns;	/* of the whole guest, wait states included */
 	uint64_t elapsed_ns;
 	uint64_t lost;		/* bytes that the chip had no room for */
 	bool intact;		/* every byte came, unchanged and in order */
@@ -36,6 +46,8 @@ double line_use(const struct pair *pair, size_t len, const struct cost *cost);
 
 /* @len bytes from A to B over the null modem, on each of the first @count chips */
 struct cost run_stream(const struct pair *pairs, int count, size_t len);
+/* @len bytes into port B from the tester, which never waits */
+struct cost run_input(const struct pair *pair, size_t len);
 /* @len bytes each way between each port and the tester, which never waits */
 struct cost run_duplex(const struct pair *pair, size_t len);
 /* Nothing at all. @timers gets the number of the driver's timers and work items that ran. */

@@ -2,12 +2,11 @@
 /*
  * Measures any serial driver from outside, through /sys/kernel/debug/cpu_meter/:
  *
- * instructions	reads as a 32-bit count of all that this CPU has executed (arm64 only)
  * delay_irq_ns	a write keeps the next interrupt waiting for so long (ARM only)
  * time_port	write an open port's name to time its driver, and "none" to stop
  * longest_ns	the longest call of that driver's handler or start_tx()
  *
- * It expects one CPU, and a kernel that leaves the PMU alone.
+ * It expects one CPU.
  */
 #include <linux/debugfs.h>
 #include <linux/interrupt.h>
@@ -21,9 +20,6 @@
 #include <linux/tty.h>
 #include <linux/uaccess.h>
 
-#define PMU_INST_RETIRED	0x08
-#define PMCR_ENABLE		BIT(0)
-
 static struct dentry *folder;
 static u64 longest_ns;
 
@@ -31,17 +27,6 @@ static struct uart_port *timed_port;
 static const struct uart_ops *real_ops;
 static irq_handler_t *handler_slot;
 static irq_handler_t real_handler;
-
-static int instructions_get(void *unused, u64 *count)
-{
-#ifdef CONFIG_ARM64
-	*count = read_sysreg(pmevcntr0_el0);
-#else
-	*count = 0;
-#endif
-	return 0;
-}
-DEFINE_DEBUGFS_ATTRIBUTE(instructions_fops, instructions_get, NULL, "%llu\n");
 
 /*
  * The worst case for a FIFO: interrupts go off just as it reaches its trigger
@@ -162,14 +147,7 @@ static const struct file_operations time_port_fops = {
 
 static int __init cpu_meter_init(void)
 {
-#ifdef CONFIG_ARM64
-	write_sysreg(PMU_INST_RETIRED, pmevtyper0_el0);
-	write_sysreg(BIT(0), pmcntenset_el0);
-	write_sysreg(PMCR_ENABLE, pmcr_el0);
-#endif
-
 	folder = debugfs_create_dir(KBUILD_MODNAME, NULL);
-	debugfs_create_file_unsafe("instructions", 0400, folder, NULL, &instructions_fops);
 	debugfs_create_file_unsafe("delay_irq_ns", 0200, folder, NULL, &delay_irq_fops);
 	debugfs_create_file("time_port", 0200, folder, NULL, &time_port_fops);
 	debugfs_create_u64("longest_ns", 0400, folder, &longest_ns);
@@ -181,11 +159,8 @@ static void __exit cpu_meter_exit(void)
 {
 	debugfs_remove(folder);
 	stop_timing();
-#ifdef CONFIG_ARM64
-	write_sysreg(BIT(0), pmcntenclr_el0);
-#endif
 }
 module_exit(cpu_meter_exit);
 
-MODULE_DESCRIPTION("CPU time and interrupt delays for the serial benchmark");
+MODULE_DESCRIPTION("Call times and interrupt delays for the serial benchmark");
 MODULE_LICENSE("GPL");

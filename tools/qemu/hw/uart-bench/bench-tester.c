@@ -3,6 +3,7 @@
 #include "qemu/osdep.h"
 #include "qemu/log.h"
 #include "qemu/timer.h"
+#include "system/cpu-timers.h"
 #include "bench.h"
 
 #define MAX_SCHEDULED 4096
@@ -249,6 +250,12 @@ static int operate(UartBench *bench, uint64_t op, uint64_t *arg)
     case TESTER_OP_FAULT:
         return find_chip(bench, arg[0]) ?
                chip_operation(bench, op, arg) : TESTER_INVALID;
+    case TESTER_OP_CPU_TIME:
+        if (!icount_enabled()) {
+            return TESTER_INVALID;
+        }
+        arg[0] = icount_to_ns(icount_get_raw());
+        return TESTER_OK;
     default:
         return TESTER_INVALID;
     }

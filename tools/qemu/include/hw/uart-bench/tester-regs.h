@@ -70,6 +70,7 @@ enum tester_op {
     TESTER_OP_EXPECT,       /* chip, mask of kinds */
     TESTER_OP_PEEK,         /* port, which -> value */
     TESTER_OP_FAULT,        /* chip, fault, on, time */
+    TESTER_OP_CPU_TIME,     /* -> ns that the CPU has run; needs -icount */
 };
 
 /* Port 2N is channel A of chip N, and port 2N + 1 its channel B. */

@@ -56,7 +56,8 @@ CHIP_TEST(halves, SC26C92)
 CHIP_TEST(refusals, SC26C92, "ip2-hz=1000")
 {
     const uint64_t calls[][1 + TESTER_MAX_ARGS] = {
-        { TESTER_OP_FAULT + 1 },
+        { TESTER_OP_CPU_TIME },
+        { TESTER_OP_CPU_TIME + 1 },
         { TESTER_OP_WIRING, 1 },
         { TESTER_OP_WIRING, 0, WIRING_CHARDEV + 1 },
         { TESTER_OP_CONNECT, TXD, OP(0) },
