@@ -26,38 +26,31 @@ struct sc26c92_bus {
  * ColdFire's addresses. A raw access never does, so wide ones are raw, and the
  * chip's byte is found by its place in memory.
  */
-union sc26c92_word {
-	u8 bytes[sizeof(u32)];
-	u16 half;
-	u32 whole;
-};
-
-static inline u8 *sc26c92_data_byte(const struct sc26c92_bus *bus, union sc26c92_word *word)
+static inline unsigned int sc26c92_data_shift(const struct sc26c92_bus *bus)
 {
-	return &word->bytes[bus->big_endian ? bus->width - 1 : 0];
+	if (bus->big_endian == IS_ENABLED(CONFIG_CPU_BIG_ENDIAN))
+		return 0;
+	return (bus->width - 1) * BITS_PER_BYTE;
 }
 
 static inline u8 sc26c92_bus_read(const struct sc26c92_bus *bus, unsigned int reg)
 {
 	void __iomem *addr = bus->base + (reg << bus->shift);
-	union sc26c92_word word;
+	u32 word;
 
 	if (likely(bus->width == 1))
 		return bus->io_ports ? ioread8(addr) : readb(addr);
 
-	if (bus->width == 2)
-		word.half = __raw_readw(addr);
-	else
-		word.whole = __raw_readl(addr);
+	word = bus->width == 2 ? __raw_readw(addr) : __raw_readl(addr);
 	/* Raw accesses are not ordered against later ones, nor against delays. */
 	mb();
-	return *sc26c92_data_byte(bus, &word);
+	return word >> sc26c92_data_shift(bus);
 }
 
 static inline void sc26c92_bus_write(const struct sc26c92_bus *bus, unsigned int reg, u8 value)
 {
 	void __iomem *addr = bus->base + (reg << bus->shift);
-	union sc26c92_word word = { };
+	u32 word;
 
 	if (likely(bus->width == 1)) {
 		if (bus->io_ports)
@@ -67,11 +60,11 @@ static inline void sc26c92_bus_write(const struct sc26c92_bus *bus, unsigned int
 		return;
 	}
 
-	*sc26c92_data_byte(bus, &word) = value;
+	word = (u32)value << sc26c92_data_shift(bus);
 	if (bus->width == 2)
-		__raw_writew(word.half, addr);
+		__raw_writew(word, addr);
 	else
-		__raw_writel(word.whole, addr);
+		__raw_writel(word, addr);
 	/* A delay that follows must start after the write. */
 	mb();
 }

@@ -22,16 +22,9 @@ static const char *const mode_names[] = {
 
 static const char *source_name(u8 code)
 {
-	switch (code) {
-	case CSR_TIMER:
-		return "timer";
-	case CSR_PIN_16X:
-		return "16X pin";
-	case CSR_PIN_1X:
-		return "1X pin";
-	default:
-		return "table";
-	}
+	static const char *const others[] = { "timer", "16X pin", "1X pin" };
+
+	return code < CSR_TIMER ? "table" : others[code - CSR_TIMER];
 }
 
 static void show_rate(struct seq_file *file, struct sc26c92_port *port, unsigned int dir)
@@ -45,8 +38,8 @@ static void show_rate(struct seq_file *file, struct sc26c92_port *port, unsigned
 	u64 baud = div_u64_rem(DIV_ROUND_CLOSEST_ULL(100ULL * rate.hz, rate.divisor), 100,
 			       &hundredths);
 
-	seq_printf(file, "%s %s: asked %u, actual %llu.%02u, error %u ppm, source %s\n",
-		   port->name, dir == SC26C92_RX ? "rx" : "tx", granted->baud[dir], baud,
+	seq_printf(file, "%s %cx: asked %u, actual %llu.%02u, error %u ppm, source %s\n",
+		   port->name, dir == SC26C92_RX ? 'r' : 't', granted->baud[dir], baud,
 		   hundredths, sc26c92_baud_error(rate, asked),
 		   source_name(chip->hw.plan.code[port->channel][dir]));
 }
@@ -57,8 +50,8 @@ static int plan_show(struct seq_file *file, void *unused)
 
 	guard(mutex)(&chip->mutex);
 
-	seq_printf(file, "crystal: %u Hz\n", chip->board.clocks.x1_hz);
-	seq_printf(file, "table: %s\n", table_names[chip->hw.plan.table]);
+	seq_printf(file, "crystal: %u Hz\ntable: %s\n", chip->board.clocks.x1_hz,
+		   table_names[chip->hw.plan.table]);
 	if (chip->board.owns_timer)
 		seq_puts(file, "timer: the board's\n");
 	else if (chip->hw.plan.timer.preset)
@@ -105,10 +98,10 @@ static int shadows_show(struct seq_file *file, void *unused)
 		seq_printf(file, "CSR%c: 0x%x%x\n", 'A' + channel, READ_ONCE(code[SC26C92_RX]),
 			   READ_ONCE(code[SC26C92_TX]));
 	}
-	seq_printf(file, "ACR: 0x%02x\n", sc26c92_shadow(chip, SC26C92_SHADOW_ACR));
-	seq_printf(file, "IMR: 0x%02x\n", sc26c92_shadow(chip, SC26C92_SHADOW_IMR));
-	seq_printf(file, "OPR: 0x%02x, known 0x%02x\n", sc26c92_shadow(chip, SC26C92_SHADOW_OPR),
-		   READ_ONCE(chip->hw.opr_known));
+	seq_printf(file, "ACR: 0x%02x\nIMR: 0x%02x\nOPR: 0x%02x, known 0x%02x\n",
+		   sc26c92_shadow(chip, SC26C92_SHADOW_ACR),
+		   sc26c92_shadow(chip, SC26C92_SHADOW_IMR),
+		   sc26c92_shadow(chip, SC26C92_SHADOW_OPR), READ_ONCE(chip->hw.opr_known));
 	if (chip->pins.sets_opcr)
 		seq_printf(file, "OPCR: 0x%02x\n", chip->pins.opcr);
 	return 0;
@@ -118,8 +111,8 @@ static int counters_show(struct seq_file *file, void *unused)
 {
 	struct sc26c92_chip *chip = dev_get_drvdata(file->private);
 
-	seq_printf(file, "interrupts: %lu\n", READ_ONCE(chip->irq.handled));
-	seq_printf(file, "interrupts of others: %lu\n", READ_ONCE(chip->irq.unhandled));
+	seq_printf(file, "interrupts: %lu\ninterrupts of others: %lu\n",
+		   READ_ONCE(chip->irq.handled), READ_ONCE(chip->irq.unhandled));
 
 	sc26c92_for_each_port(chip) {
 		const struct uart_icount *count = &port->uart.icount;

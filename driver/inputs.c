@@ -6,6 +6,7 @@
  * pulse, such as PPS, or the late report of an edge that is known already.
  */
 #include <linux/bitfield.h>
+#include <linux/log2.h>
 
 #include "../sc26c92.h"
 
@@ -59,7 +60,7 @@ struct sc26c92_changes sc26c92_inputs_take(struct sc26c92_chip *chip)
 	if (ktime_before(ktime_get(), inputs->settled))
 		pulsed &= ~(inputs->newly_watched | inputs->just_pulsed);
 	/* A stale delta bit need not interrupt by itself, but is read along with a new one. */
-	else if (hweight8(delta) > 1)
+	else if (!is_power_of_2(delta))
 		pulsed &= ~inputs->newly_watched;
 
 	inputs->newly_watched = 0;

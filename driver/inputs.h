@@ -22,11 +22,12 @@ struct sc26c92_inputs {
 	ktime_t settled;	/* when such bits will have been read */
 };
 
+/* It is passed by value, which is cheapest for a whole word. */
 struct sc26c92_changes {
 	u8 levels;
 	u8 changed;		/* pins that have a new level */
 	u8 pulsed;		/* pins that changed and are back already */
-};
+} __aligned(4);
 
 struct sc26c92_chip;
 
