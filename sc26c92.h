@@ -57,9 +57,11 @@ struct sc26c92_port {
 	const struct sc26c92_type *type;
 	const struct sc26c92_wire *wires;
 	const u8 *mr;
-	unsigned int channel;
 	char name[16];
+	u8 channel;
 
+	u8 user_trigger;		/* sysfs.c: rx_trig_bytes, or 0 */
+	u8 test_mode;			/* debugfs.c: MR2[7:6] */
 	struct sc26c92_rates rates;	/* termios.c */
 	struct sc26c92_line line;
 	struct sc26c92_rx rx;
@@ -70,8 +72,6 @@ struct sc26c92_port {
 	struct sc26c92_log log;
 	struct work_struct close_work;	/* ops.c */
 	unsigned long lock_flags;	/* whoever holds uart.lock through lock.c */
-	u8 user_trigger;		/* sysfs.c: rx_trig_bytes, or 0 */
-	u8 test_mode;			/* debugfs.c: MR2[7:6] */
 };
 
 struct sc26c92_chip {

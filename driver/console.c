@@ -17,7 +17,7 @@
  */
 static bool wait_for_status(struct sc26c92_port *port, u8 bit)
 {
-	u64 fifo_ns = (port->type->tx_fifo + 2) * port->line.char_ns[SC26C92_TX];
+	u64 fifo_ns = (port->type->tx_fifo + 2ULL) * port->line.char_ns[SC26C92_TX];
 	s64 left_us = port->console.stalled ? 0 : div_u64(fifo_ns, NSEC_PER_USEC) + CTS_GRACE_US;
 	/* Half a bit keeps the line busy, and the reads' own time small beside the count. */
 	u32 step_us = clamp_t(u32, port->line.bit_ns[SC26C92_TX] / (2 * NSEC_PER_USEC), 1,

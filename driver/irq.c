@@ -181,14 +181,16 @@ static void serve_inputs(struct sc26c92_chip *chip)
 /* The bits of ISR to act on even if they are clear */
 static u8 extra_isr_bits(struct sc26c92_chip *chip, u8 pending)
 {
+	u8 both = ISR_RX(0) | ISR_RX(1);
+
 	/* Between polls a transmitter must not run dry, so it is always topped up. */
 	if (!chip->board.irq)
 		return ISR_TX(0) | ISR_TX(1);
 
-	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
-		if (!(pending & ISR_RX(channel)) && pending & ISR_RX(!channel) &&
-		    READ_ONCE(chip->ports[channel].rx.streaming))
-			return ISR_RX(channel);
+	/* Two streams above level 1 that are read together stay in step, and share interrupts. */
+	if (pending & both && READ_ONCE(chip->ports[0].rx.chip_code) &&
+	    READ_ONCE(chip->ports[1].rx.chip_code))
+		return both;
 	return 0;
 }
 
@@ -200,8 +202,6 @@ bool sc26c92_serve(struct sc26c92_chip *chip, bool *served)
 {
 	u8 imr = sc26c92_shadow(chip, SC26C92_SHADOW_IMR) &
 		 ~(sc26c92_shadow(chip, SC26C92_SHADOW_IMR_BLOCK) | ISR_COUNTER);
-	unsigned int channel;
-	bool woken = false;
 	u8 isr, wanted;
 
 	if (!imr || READ_ONCE(chip->pm.supply_cut))
@@ -215,14 +215,14 @@ bool sc26c92_serve(struct sc26c92_chip *chip, bool *served)
 	}
 
 	wanted = imr & (isr | extra_isr_bits(chip, isr & imr));
-	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
+	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
 		if (wanted & ISR_PORT(channel))
 			*served |= serve_port(&chip->ports[channel], wanted, isr);
 
 	/* Waking a reader takes longer than emptying a FIFO, so both FIFOs come first. */
-	for (channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
-		if (wanted & ISR_RX(channel))
-			woken |= sc26c92_rx_hand_over(&chip->ports[channel], woken);
+	sc26c92_for_each_port(chip)
+		if (READ_ONCE(port->rx.hand_over_due))
+			sc26c92_rx_hand_over(port);
 
 	if ((SC26C92_WITH_MODEM || SC26C92_WITH_GPIO) &&
 	    isr & imr & ISR_INPUT_CHANGE) {

@@ -5,9 +5,6 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-/* The interrupt latency that the driver plans for */
-#define SC26C92_LATENCY_NS	(250 * NSEC_PER_USEC)
-
 enum sc26c92_storm_kind {
 	SC26C92_STORM_EMPTY,	/* interrupts with no work for us */
 	SC26C92_STORM_INPUT,	/* changes on IP0-IP3 */

@@ -9,6 +9,8 @@
 
 #include "../sc26c92.h"
 
+#define MAX_CHAR_BITS	12
+
 static u8 format_bits(const struct sc26c92_port *port)
 {
 	tcflag_t cflag = port->line.cflag;
@@ -71,7 +73,7 @@ static void update_times(struct sc26c92_port *port, bool new_rates)
 								     port->channel, dir);
 			u64 ns = DIV_ROUND_UP_ULL((u64)rate.divisor * NSEC_PER_SEC, rate.hz);
 
-			line->bit_ns[dir] = min_t(u64, ns, U32_MAX);
+			line->bit_ns[dir] = min_t(u64, ns, U32_MAX / MAX_CHAR_BITS);
 		}
 		line->char_ns[dir] = ((u64)char_16ths(port) * line->bit_ns[dir] + 15) >> 4;
 	}
@@ -146,8 +148,7 @@ static void restart_channel(struct sc26c92_port *port, const struct sc26c92_rout
 {
 	struct sc26c92_line *line = &port->line;
 
-	if (line->running)
-		sc26c92_rx_drain(port);
+	sc26c92_rx_drain(port);
 	WRITE_ONCE(line->running, false);
 	sc26c92_channel_reset(port->chip, port->channel);
 	sc26c92_tx_abort(port);

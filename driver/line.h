@@ -23,7 +23,7 @@ struct sc26c92_line {
 	tcflag_t cflag;
 	u32 poll_ns;		/* how often a polled chip must be served, or 0 */
 	u32 bit_ns[SC26C92_NR_DIRECTIONS];
-	u64 char_ns[SC26C92_NR_DIRECTIONS];
+	u32 char_ns[SC26C92_NR_DIRECTIONS];	/* 32 bits reach down to 3 baud */
 };
 
 struct sc26c92_port;

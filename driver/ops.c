@@ -20,8 +20,7 @@ static int sc26c92_startup(struct uart_port *uart)
 
 	guard(port_lock)(port);
 	/* A channel that was running holds what came while nobody listened. */
-	if (port->line.running)
-		sc26c92_rx_drain(port);
+	sc26c92_rx_drain(port);
 	sc26c92_rx_switch(port, true);
 	sc26c92_tx_switch(&port->tx, true);
 	return 0;
@@ -166,8 +165,7 @@ static void sc26c92_stop_rx(struct uart_port *uart)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
 
-	if (port->line.running)
-		sc26c92_rx_drain(port);
+	sc26c92_rx_drain(port);
 	sc26c92_rx_switch(port, false);
 }
 

@@ -62,7 +62,8 @@ static void describe_port(struct sc26c92_port *port)
 	uart_init_lock_early(uart);
 	uart->attr_group = &sc26c92_port_attributes;
 	uart->type = PORT_SC26XX;
-	uart->flags = UPF_FIXED_PORT | UPF_FIXED_TYPE;
+	/* Without UPF_SOFT_FLOW the core does not tell us of a change of IXON. */
+	uart->flags = UPF_FIXED_PORT | UPF_FIXED_TYPE | UPF_SOFT_FLOW;
 	uart->irq = chip->board.irq;
 	uart->uartclk = chip->board.clocks.x1_hz;
 	uart->fifosize = chip->type->tx_fifo;

@@ -44,8 +44,7 @@ static int sc26c92_rs485_config(struct uart_port *uart, struct ktermios *termios
 		sc26c92_warn_later(&port->log, SC26C92_WARN_NO_ENABLE);
 
 	/* What has arrived so far belongs to the old settings. */
-	if (port->line.running)
-		sc26c92_rx_drain(port);
+	sc26c92_rx_drain(port);
 	port->rs485.config = *config;
 	if (termios)
 		sc26c92_report_addressing(termios, sc26c92_multidrop_wanted(port));

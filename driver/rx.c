@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From the receive FIFO to the tty, under the port's lock */
+/* From the receive FIFO to the tty, under the port's lock. rx_policy.h says when. */
 #include <linux/tty.h>
 #include <linux/tty_flip.h>
 
 #include "../sc26c92.h"
-
-/* A lone byte waits for the watchdog, and must reach the reader within 2 ms. */
-#define WATCHDOG_BITS		64
-#define MAX_WATCHDOG_NS		1800000
-/* With RTS/CTS, a late handler only slows the sender. */
-#define LATENCY_WITH_RTS_NS	125000
-/* Waking the reader costs several interrupts, so a fast stream is gathered for this long. */
-#define GATHER_NS		1000000
 
 /* This many overruns within the window mean that the CPU cannot keep up. */
 #define FLOOD_OVERRUNS		32
@@ -30,26 +22,46 @@ struct run {
 	unsigned int count;
 };
 
-static void update_rx_irq(struct sc26c92_port *port)
+static void write_trigger(struct sc26c92_port *port)
 {
-	u8 bit = ISR_RX(port->channel);
+	const struct sc26c92_rx_policy *policy = &port->rx.policy;
+	unsigned int code = policy->code;
+	/* It may not count for a byte that came while it was off, so it is on ahead of need. */
+	u8 watchdog = code || policy->deepest_code ? MR0_WATCHDOG : 0;
 
-	sc26c92_update(port->chip, SC26C92_SHADOW_IMR, bit,
-		       port->rx.on && !port->rx.paused ? bit : 0);
+	WRITE_ONCE(port->rx.chip_code, code);
+	/* A chip that is powered down takes no command. */
+	if (!sc26c92_line_awake(&port->line))
+		return;
+	sc26c92_update_mr(port, 0, MR0_WATCHDOG | MR0_RXINT2,
+			  watchdog | (code & BIT(1) ? MR0_RXINT2 : 0));
+	sc26c92_update_mr(port, 1, MR1_RXINT1, code & BIT(0) ? MR1_RXINT1 : 0);
 }
 
-static void push_to_tty(struct sc26c92_port *port)
+/* The slow part of receiving: a new trigger level, and waking the reader */
+static void hand_over(struct sc26c92_port *port)
 {
+	WRITE_ONCE(port->rx.hand_over_due, false);
+	if (port->rx.on && port->rx.chip_code != port->rx.policy.code)
+		write_trigger(port);
 	if (!port->rx.unpushed)
 		return;
 
 	port->rx.unpushed = 0;
-	if (!port->rx.paused)
-		hrtimer_try_to_cancel(&port->rx.timer);
 	tty_flip_buffer_push(&port->uart.state->port);
 }
 
-/* Ends a pause, or pushes a stream that has ended exactly on the trigger level. */
+/* The reader gets what is there, since no interrupt may follow. */
+static void set_paused(struct sc26c92_port *port, bool paused)
+{
+	u8 bit = ISR_RX(port->channel);
+
+	port->rx.paused = paused;
+	sc26c92_update(port->chip, SC26C92_SHADOW_IMR, bit, port->rx.on && !paused ? bit : 0);
+	hand_over(port);
+}
+
+/* Ends a pause, or pushes the end of a stream. */
 static enum hrtimer_restart rx_timer_fired(struct hrtimer *timer)
 {
 	struct sc26c92_port *port = container_of(timer, struct sc26c92_port, rx.timer);
@@ -59,46 +71,16 @@ static enum hrtimer_restart rx_timer_fired(struct hrtimer *timer)
 	if (hrtimer_is_queued(timer))
 		return HRTIMER_NORESTART;
 
-	WRITE_ONCE(port->rx.streaming, false);
-	push_to_tty(port);
-	port->rx.paused = false;
-	update_rx_irq(port);
+	rx_policy_idle(&port->rx.policy);
+	set_paused(port, false);
 	return HRTIMER_NORESTART;
 }
 
-/* An XOFF has no effect until the line discipline has seen it. */
-static bool heeds_xoff(struct sc26c92_port *port)
+/* The handler calls this if rx.hand_over_due is set, once it has emptied both FIFOs. */
+void sc26c92_rx_hand_over(struct sc26c92_port *port)
 {
-	struct tty_struct *tty = tty_port_tty_get(&port->uart.state->port);
-	bool heeds = tty && I_IXON(tty);
-
-	tty_kref_put(tty);
-	return heeds;
-}
-
-/*
- * Tells the tty of what the handler has read, now or soon, and returns whether
- * it was now. If the handler is @busy, a stream waits. Takes the port's lock.
- */
-bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy)
-{
-	struct sc26c92_rx *rx = &port->rx;
-
 	guard(port_lock)(port);
-	if (!rx->unpushed)
-		return false;
-
-	if (rx->streaming && !rx->paused && (rx->unpushed < rx->batch || busy)) {
-		if (hrtimer_is_queued(&rx->timer))
-			return false;
-		if (!heeds_xoff(port)) {
-			hrtimer_start(&rx->timer, GATHER_NS + SC26C92_LATENCY_NS,
-				      HRTIMER_MODE_REL_SOFT);
-			return false;
-		}
-	}
-	push_to_tty(port);
-	return true;
+	hand_over(port);
 }
 
 /* Whether the tty gets what arrives. The receiver itself stays enabled. */
@@ -109,17 +91,14 @@ void sc26c92_rx_switch(struct sc26c92_port *port, bool on)
 	port->rx.on = on;
 	/* A station that has not listened cannot know who is addressed now. */
 	port->rx.addressed &= on;
-	port->rx.paused = false;
 	port->rx.empty_interrupts = 0;
-	update_rx_irq(port);
-	push_to_tty(port);
+	set_paused(port, false);
 }
 
 /* Leaves data in the chip for a while: RTS then holds it back, or it overruns. */
 static void pause_rx(struct sc26c92_port *port)
 {
-	port->rx.paused = true;
-	update_rx_irq(port);
+	set_paused(port, true);
 	hrtimer_start(&port->rx.timer, ms_to_ktime(PAUSE_MS), HRTIMER_MODE_REL_SOFT);
 }
 
@@ -130,7 +109,7 @@ static void pause_rx(struct sc26c92_port *port)
 static void note_overrun(struct sc26c92_port *port, u8 sr)
 {
 	struct sc26c92_rx *rx = &port->rx;
-	u32 gap = BIT(port->type->rx_fifo - (sr & SR_FFULL ? 1 : 2));
+	u16 gap = BIT(port->type->rx_fifo - (sr & SR_FFULL ? 1 : 2));
 
 	/* This also wipes the flags of the next byte, which the caller has read. */
 	sc26c92_port_command(port, CR_RESET_ERROR);
@@ -139,8 +118,7 @@ static void note_overrun(struct sc26c92_port *port, u8 sr)
 	rx->gaps |= gap;
 	port->uart.icount.overrun++;
 
-	if (!time_in_range(jiffies, rx->overruns_since,
-			   rx->overruns_since + msecs_to_jiffies(FLOOD_WINDOW_MS))) {
+	if (jiffies - rx->overruns_since > msecs_to_jiffies(FLOOD_WINDOW_MS)) {
 		rx->overruns_since = jiffies;
 		rx->overruns = 0;
 	}
@@ -236,7 +214,7 @@ static void deliver_run(struct sc26c92_port *port, const struct run *run)
 {
 	struct uart_port *uart = &port->uart;
 
-	if (!port->rx.on || !run->count)
+	if (!port->rx.on)
 		return;
 	port->rx.unpushed += run->count;
 
@@ -277,9 +255,9 @@ static bool read_one(struct sc26c92_port *port, u8 sr, struct run *run)
  * Whether @count bytes are more than the FIFO and the shift register held, and
  * the line has brought since. RxRDY is then stuck, and they are not data.
  */
-static bool rxrdy_stuck(struct sc26c92_port *port, unsigned int count)
+static bool rxrdy_stuck(struct sc26c92_port *port, unsigned int count, ktime_t since)
 {
-	u64 elapsed_ns = ktime_sub(ktime_get(), port->rx.last_read);
+	u64 elapsed_ns = ktime_sub(ktime_get(), since);
 	unsigned int whole_chars = count - port->type->rx_fifo - 2;
 	/* In local loopback the receiver runs on the transmitter's clock. */
 	u64 char_ns = min(port->line.char_ns[SC26C92_RX], port->line.char_ns[SC26C92_TX]);
@@ -298,38 +276,21 @@ static void stop_receiving(struct sc26c92_port *port, enum sc26c92_warning why)
 }
 
 /*
- * Whether a stream has brought just one trigger level's worth since the last read.
- * Then the last read of SR can be saved, because the watchdog fetches what is left.
+ * Reads until the FIFO is empty, and returns how many bytes that took. It stops at
+ * @enough, if that is not 0, unless the FIFO was full. With @top_up it feeds the
+ * transmitter on the way.
  */
-static bool on_schedule(struct sc26c92_port *port, ktime_t now)
-{
-	const struct sc26c92_rx *rx = &port->rx;
-	u64 char_ns, elapsed_ns = ktime_sub(now, rx->last_read);
-
-	if (!rx->streaming || !port->type->read_restarts_watchdog)
-		return false;
-
-	char_ns = port->line.char_ns[SC26C92_RX];
-	return elapsed_ns >= (rx->trigger - 1) * char_ns &&
-	       elapsed_ns < (rx->trigger + 2) * char_ns;
-}
-
-/*
- * Reads until the FIFO is empty, and returns how many bytes that took. Unless
- * it has to be @thorough, it may leave some of a stream for the next interrupt.
- * With @top_up it feeds the transmitter on the way.
- */
-static unsigned int read_fifo(struct sc26c92_port *port, bool thorough,
+static unsigned int read_fifo(struct sc26c92_port *port, ktime_t now, unsigned int enough,
 			      sc26c92_top_up_fn *top_up)
 {
 	unsigned int depth = port->type->rx_fifo;
 	unsigned int limit = depth + max(depth, MIN_READS_PAST_FIFO);
-	ktime_t now = ktime_get();
-	unsigned int enough = !thorough && on_schedule(port, now) ? port->rx.trigger : limit;
-	struct run run = { };
-	bool sane = true;
+	bool sane = true, topped_up = false;
+	struct run run;
 
-	port->rx.last_read = now;
+	run.count = 0;
+	run.any_status = 0;
+	enough = enough ?: limit;
 	while (sane && run.count < enough) {
 		u8 sr = sc26c92_port_read(port, SC26C92_SR);
 
@@ -339,11 +300,14 @@ static unsigned int read_fifo(struct sc26c92_port *port, bool thorough,
 			enough = limit;
 
 		sane = read_one(port, sr, &run);
-		if (sane && top_up && sr & SR_TXRDY && !top_up(port))
-			top_up = NULL;
+		if (sane && top_up && sr & SR_TXRDY) {
+			if (!top_up(port, topped_up))
+				top_up = NULL;
+			topped_up = true;
+		}
 	}
 
-	if (unlikely(run.count == limit) && rxrdy_stuck(port, limit))
+	if (unlikely(run.count == limit) && rxrdy_stuck(port, limit, now))
 		stop_receiving(port, SC26C92_WARN_RX_STUCK);
 	deliver_run(port, &run);
 	if (unlikely(!sane))
@@ -351,100 +315,103 @@ static unsigned int read_fifo(struct sc26c92_port *port, bool thorough,
 	return run.count;
 }
 
-/* Empties the FIFO, into the tty if that takes data. */
+/* Empties a running channel's FIFO, into the tty if that takes data. */
 void sc26c92_rx_drain(struct sc26c92_port *port)
 {
-	read_fifo(port, true, NULL);
-	port->rx.gaps = 0;
-	push_to_tty(port);
-}
-
-static unsigned int deepest_trigger(struct sc26c92_port *port)
-{
-	bool auto_rts = sc26c92_mr(port, 1) & MR1_RXRTS;
-	const struct sc26c92_chip *chip = port->chip;
-	unsigned int slack_chars;
-
-	/* A sleeping multidrop receiver drops data until we have seen the address. */
-	if (!chip->board.irq || port->rx.filtering)
-		return 1;
-	if (port->user_trigger)
-		return port->user_trigger;
-	if (port->uart.flags & UPF_LOW_LATENCY ||
-	    port->line.bit_ns[SC26C92_RX] > MAX_WATCHDOG_NS / WATCHDOG_BITS)
-		return 1;
-
-	/* The shift register holds one more, but a full FIFO would drop RTS. */
-	slack_chars = DIV_ROUND_UP(auto_rts ? LATENCY_WITH_RTS_NS : SC26C92_LATENCY_NS,
-				   (u32)port->line.char_ns[SC26C92_RX]);
-	return max_t(int, chip->type->rx_fifo + 1 - max(slack_chars, 2U), 1);
-}
-
-static void choose_trigger(struct sc26c92_port *port)
-{
-	const u8 *triggers = port->type->triggers;
-	unsigned int deepest = deepest_trigger(port);
-	unsigned int code = SC26C92_NR_TRIGGERS - 1;
-	struct sc26c92_rx *rx = &port->rx;
-
-	while (code && (!triggers[code] || triggers[code] > deepest))
-		code--;
-	rx->trigger = triggers[code];
-	rx->low_latency = port->uart.flags & UPF_LOW_LATENCY;
-
-	/* Whoever sets a level expects to hear of the data at that level. */
-	rx->batch = 1;
-	if (code && !port->user_trigger)
-		rx->batch = GATHER_NS / (u32)port->line.char_ns[SC26C92_RX];
-
-	/* A chip that is powered down takes no command. */
-	if (!sc26c92_line_awake(&port->line))
+	if (!port->line.running)
 		return;
-	sc26c92_update_mr(port, 0, MR0_WATCHDOG | MR0_RXINT2,
-			  (code ? MR0_WATCHDOG : 0) | (code & BIT(1) ? MR0_RXINT2 : 0));
-	sc26c92_update_mr(port, 1, MR1_RXINT1, code & BIT(0) ? MR1_RXINT1 : 0);
+
+	read_fifo(port, ktime_get(), 0, NULL);
+	port->rx.gaps = 0;
+	hand_over(port);
+}
+
+static void set_policy(struct sc26c92_port *port)
+{
+	bool tick_clock = ktime_get_resolution_ns() > TICK_NSEC / 2;
+	struct sc26c92_rx *rx = &port->rx;
+	/* A sleeping multidrop receiver drops data until we have seen the address. */
+	bool each_byte = !port->chip->board.irq || rx->filtering;
+	bool low_latency = port->uart.flags & UPF_LOW_LATENCY;
+	struct rx_settings settings = {
+		.char_ns = port->line.char_ns[SC26C92_RX],
+		.bit_ns = port->line.bit_ns[SC26C92_RX],
+		.level = each_byte ? !!port->user_trigger : port->user_trigger,
+		.urgent = each_byte,
+		/* An XOFF has no effect until the line discipline has seen it. */
+		.prompt = low_latency || rx->ixon,
+		.tick_clock = tick_clock,
+	};
+
+	rx->low_latency = low_latency;
+	rx_policy_set(&rx->policy, port->type, &settings);
+	write_trigger(port);
+}
+
+static void follow_policy(struct sc26c92_port *port, unsigned int count, ktime_t now)
+{
+	struct sc26c92_rx *rx = &port->rx;
+	s32 left_ns = 0, wait_ns;
+	u32 read_ns = 0;
+
+	if (port->tx.state == SC26C92_TX_SENDING)
+		read_ns = ktime_sub(ktime_get(), now);
+	if (hrtimer_is_queued(&rx->timer))
+		left_ns = ktime_sub(hrtimer_get_expires(&rx->timer), now);
+	wait_ns = rx_policy_input(&rx->policy, port->type, now, count, read_ns, left_ns);
+	/* A pause has the timer. */
+	if (rx->paused)
+		wait_ns = 0;
+
+	if (!wait_ns || rx->unpushed >= rx->policy.batch || rx->chip_code != rx->policy.code)
+		WRITE_ONCE(rx->hand_over_due, true);
+	/* A relative timer would add a whole tick on some machines. */
+	if (wait_ns && wait_ns != left_ns)
+		hrtimer_start(&rx->timer, ktime_add_ns(now, (u32)wait_ns), HRTIMER_MODE_ABS_SOFT);
 }
 
 /*
- * Returns whether there was anything to do. sc26c92_rx_hand_over() must follow. If it
- * is not @pending, this reads a stream early on the other port's interrupt. That keeps
- * the two FIFOs in step, so that one interrupt serves both.
+ * Near the top of the FIFO, FFULL shows that the handler is late. It can then
+ * do without the read of SR that finds the FIFO empty, if the watchdog fetches the rest.
  */
+static unsigned int enough_for_now(const struct sc26c92_port *port)
+{
+	const struct sc26c92_type *type = port->type;
+	unsigned int level = type->triggers[port->rx.chip_code];
+
+	return type->read_restarts_watchdog && level + 2 >= type->rx_fifo ? level : 0;
+}
+
+/* Returns whether there was anything to do. If not @pending, the other port has interrupted. */
 bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool pending, sc26c92_top_up_fn *top_up)
 {
-	bool tty_full = !tty_buffer_space_avail(&port->uart.state->port);
 	struct sc26c92_rx *rx = &port->rx;
 	unsigned int count;
+	ktime_t now;
 
 	lockdep_assert_held(&port->uart.lock);
 
-	if (!pending) {
-		WRITE_ONCE(rx->streaming, !tty_full && read_fifo(port, true, top_up));
-		return false;
-	}
-
 	/* A console drops what does not fit, so as to go on hearing SysRq. */
-	if (unlikely(tty_full) && !uart_console(&port->uart)) {
+	if (unlikely(!tty_buffer_space_avail(&port->uart.state->port)) &&
+	    !uart_console(&port->uart)) {
 		pause_rx(port);
 		return true;
 	}
 
 	/* The core does not tell us when TIOCSSERIAL changes the flag. */
-	if (unlikely(rx->low_latency != !!(port->uart.flags & UPF_LOW_LATENCY))) {
-		choose_trigger(port);
-		sc26c92_rx_drain(port);
-		return true;
-	}
+	if (unlikely(rx->low_latency != !!(port->uart.flags & UPF_LOW_LATENCY)))
+		set_policy(port);
 
-	count = read_fifo(port, false, top_up);
-	WRITE_ONCE(rx->streaming, count >= rx->trigger && rx->batch > rx->trigger);
+	now = ktime_get();
+	count = read_fifo(port, now, enough_for_now(port), top_up);
 	if (likely(count)) {
 		rx->empty_interrupts = 0;
+		follow_policy(port, count, now);
 		return true;
 	}
 
 	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
-	if (++rx->empty_interrupts == MAX_EMPTY_INTERRUPTS)
+	if (pending && ++rx->empty_interrupts == MAX_EMPTY_INTERRUPTS)
 		stop_receiving(port, SC26C92_WARN_RX_STUCK);
 	return false;
 }
@@ -475,14 +442,14 @@ void sc26c92_rx_mute(struct sc26c92_port *port, bool muted)
 		return;
 
 	/* What came before is the peer's; what came since is our own echo. */
-	if (port->line.running && muted)
+	if (muted) {
 		sc26c92_rx_drain(port);
-	else if (port->line.running)
-		drop_echo(port);
-
-	if (muted)
 		port->rx.echo = (struct sc26c92_echo){ };
+	} else if (port->line.running) {
+		drop_echo(port);
+	}
 	port->rx.echo.muted = muted;
+	rx_policy_end_burst(&port->rx.policy);
 }
 
 static void set_address_filter(struct sc26c92_port *port)
@@ -500,18 +467,17 @@ static void set_address_filter(struct sc26c92_port *port)
 		enable_receiver(port);
 }
 
-/* Follows the rate, RTS control, rx_trig_bytes, low_latency and the multidrop address. */
+/* Follows the rate, IXON, rx_trig_bytes, low_latency and the multidrop address. */
 void sc26c92_rx_set_modes(struct sc26c92_port *port)
 {
 	lockdep_assert_held(&port->uart.lock);
 
 	if (SC26C92_WITH_MULTIDROP)
 		set_address_filter(port);
-	choose_trigger(port);
+	set_policy(port);
 }
 
 void sc26c92_rx_init(struct sc26c92_port *port)
 {
-	port->rx.trigger = 1;
 	hrtimer_setup(&port->rx.timer, rx_timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_REL_SOFT);
 }

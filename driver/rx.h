@@ -4,6 +4,8 @@
 
 #include <linux/hrtimer.h>
 
+#include "rx_policy.h"
+
 /* Our own transmission, as the receiver hears it on an RS-485 bus */
 struct sc26c92_echo {
 	bool muted;		/* all input is dropped */
@@ -15,39 +17,45 @@ struct sc26c92_echo {
 struct sc26c92_rx {
 	bool on;		/* the tty takes data */
 	bool paused;		/* the interrupt is off until @timer fires */
-	bool low_latency;	/* UPF_LOW_LATENCY when @trigger was chosen */
-	bool streaming;		/* more data is probably on its way */
-	u8 trigger;		/* the FIFO level that interrupts */
+	bool low_latency;	/* UPF_LOW_LATENCY, as @policy knows it */
+	bool ixon;
+	bool hand_over_due;	/* the handler has left its slow part for later */
+	u8 chip_code;		/* the trigger level in force, as a code of @policy */
 	bool filtering;		/* multidrop: only data for @address is wanted */
 	u8 address;
 	bool addressed;		/* the last address on the bus was ours */
-	unsigned int unpushed;	/* bytes that the tty has not been told of */
-	unsigned int batch;	/* this many are worth waking the reader for */
-	struct hrtimer timer;	/* ends a pause, or pushes a batch that stays short */
-	ktime_t last_read;
-	u32 gaps;		/* bit n: data was lost after the next n + 1 bytes */
-	u16 empty_interrupts;	/* in a row */
-	u16 overruns;	/* since @overruns_since, in jiffies */
+	u8 empty_interrupts;	/* in a row */
+	u16 unpushed;		/* bytes that the tty has not been told of */
+	u16 gaps;		/* bit n: data was lost after the next n + 1 bytes */
+	u16 overruns;		/* since @overruns_since, in jiffies */
 	unsigned long overruns_since;
+	struct sc26c92_rx_policy policy;
+	struct hrtimer timer;	/* ends a pause, or pushes the end of a stream */
 	struct sc26c92_echo echo;
 };
 
 struct sc26c92_port;
 
 /* Called when SR shows room in the transmit FIFO. Returns whether to call it again. */
-typedef bool sc26c92_top_up_fn(struct sc26c92_port *port);
+typedef bool sc26c92_top_up_fn(struct sc26c92_port *port, bool again);
 
 void sc26c92_rx_init(struct sc26c92_port *port);
 void sc26c92_rx_set_modes(struct sc26c92_port *port);
 void sc26c92_rx_switch(struct sc26c92_port *port, bool on);
 bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool pending, sc26c92_top_up_fn *top_up);
-bool sc26c92_rx_hand_over(struct sc26c92_port *port, bool busy);
+void sc26c92_rx_hand_over(struct sc26c92_port *port);
 void sc26c92_rx_drain(struct sc26c92_port *port);
 void sc26c92_rx_mute(struct sc26c92_port *port, bool muted);
 
 static inline void sc26c92_rx_exit(struct sc26c92_rx *rx)
 {
 	hrtimer_cancel(&rx->timer);
+}
+
+/* sc26c92_rx_set_modes() must follow. */
+static inline void sc26c92_rx_heed_xoff(struct sc26c92_rx *rx, bool ixon)
+{
+	rx->ixon = ixon;
 }
 
 /* Whether the receiver should be enabled. In multidrop it hears addresses even if not. */

@@ -14,7 +14,9 @@ static struct sc26c92_port *tty_device_port(struct device *dev)
 
 static ssize_t rx_trig_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", READ_ONCE(tty_device_port(dev)->rx.trigger));
+	struct sc26c92_port *port = tty_device_port(dev);
+
+	return sysfs_emit(buf, "%u\n", port->type->triggers[READ_ONCE(port->rx.chip_code)]);
 }
 
 /* Rounds down to a level that the chip has. 0 leaves the choice to the driver. */
@@ -31,9 +33,7 @@ static ssize_t rx_trig_bytes_store(struct device *dev, struct device_attribute *
 
 	guard(port_lock)(port);
 	port->user_trigger = bytes;
-	/* The driver's own choice depends on a rate. */
-	if (bytes || port->line.running)
-		sc26c92_rx_set_modes(port);
+	sc26c92_rx_set_modes(port);
 	return count;
 }
 static DEVICE_ATTR_RW(rx_trig_bytes);

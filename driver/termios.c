@@ -24,28 +24,35 @@ static u32 baud_in(const struct sc26c92_port *port, const struct sc26c92_plan *p
 	return max(DIV_ROUND_CLOSEST(rate.hz, rate.divisor), 1U);
 }
 
-/* setserial can put another rate in the place of 38400. Returns its UPF_SPD_ flag, or 0. */
-static upf_t setserial_speed(const struct uart_port *uart, const struct ktermios *termios)
+static u32 baud_now(const struct sc26c92_port *port, unsigned int dir)
 {
-	return tty_termios_baud_rate(termios) == 38400 ? uart->flags & UPF_SPD_MASK : 0;
+	return baud_in(port, &port->chip->hw.plan, dir);
+}
+
+/* setserial can put another rate in the place of 38400. Returns its UPF_SPD_ flag, or 0. */
+static upf_t setserial_speed(const struct uart_port *uart, speed_t baud)
+{
+	return baud == 38400 ? uart->flags & UPF_SPD_MASK : 0;
 }
 
 static struct sc26c92_request read_request(struct sc26c92_port *port, struct ktermios *termios)
 {
 	struct uart_port *uart = &port->uart;
-	upf_t speed = setserial_speed(uart, termios);
+	speed_t baud = tty_termios_baud_rate(termios);
+	upf_t speed = setserial_speed(uart, baud);
 	u32 divisor = speed == UPF_SPD_CUST ? uart->custom_divisor : 0;
-	/* The tty layer fills in c_ispeed, if the two rates are to differ. */
-	u32 rx = termios->c_cflag & CIBAUD && !speed ? termios->c_ispeed : 0;
-	u32 tx;
+	u32 rx = 0, tx;
 
 	/* B0 only hangs up. A port that has no rate yet gets the core's 9600. */
-	if (!tty_termios_baud_rate(termios) && port->line.has_rate)
+	if (!baud && port->line.has_rate)
 		return port->rates.granted;
 	if (divisor)
 		tx = max(DIV_ROUND_CLOSEST(uart->uartclk / 16, divisor), 1U);
 	else
 		tx = uart_get_baud_rate(uart, termios, NULL, 0, UINT_MAX);
+	/* The tty layer fills in c_ispeed, if the two rates are to differ. */
+	if (termios->c_cflag & CIBAUD && !speed)
+		rx = termios->c_ispeed;
 	return (struct sc26c92_request){ { rx ?: tx, tx }, divisor };
 }
 
@@ -58,7 +65,7 @@ static bool has_rates(struct sc26c92_port *port, const struct sc26c92_request *r
 		return false;
 	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++)
 		if (request->baud[dir] != granted->baud[dir] &&
-		    request->baud[dir] != baud_in(port, &port->chip->hw.plan, dir))
+		    request->baud[dir] != baud_now(port, dir))
 			return false;
 	return true;
 }
@@ -106,8 +113,7 @@ static void explain_refusal(struct sc26c92_port *port, u32 instead)
 
 	if (port->rates.neighbour_in_way)
 		sc26c92_warn(port, "cannot make %s baud while %s runs at %u; using %u\n", asked,
-			     neighbour->name, baud_in(neighbour, &port->chip->hw.plan, SC26C92_TX),
-			     instead);
+			     neighbour->name, baud_now(neighbour, SC26C92_TX), instead);
 	else
 		sc26c92_warn(port, "cannot make %s baud from this board's clocks; using %u\n",
 			     asked, instead);
@@ -138,23 +144,24 @@ static bool plan_rates(struct sc26c92_port *port, const struct sc26c92_request *
 
 	/* A port keeps its rate. One that has none yet gets the nearest. */
 	explain_refusal(port, baud_in(port, has_rate ? &chip->hw.plan : goal, SC26C92_TX));
-	if (!has_rate)
-		rates->granted = (struct sc26c92_request){
-			{ baud_in(port, goal, SC26C92_RX), baud_in(port, goal, SC26C92_TX) }
-		};
-	return !has_rate;
+	if (has_rate)
+		return false;
+	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++)
+		rates->granted.baud[dir] = baud_in(port, goal, dir);
+	rates->granted.divisor = 0;
+	return true;
 }
 
 static void report_rates(struct sc26c92_port *port, struct ktermios *termios)
 {
-	u32 rx = baud_in(port, &port->chip->hw.plan, SC26C92_RX);
-	u32 tx = baud_in(port, &port->chip->hw.plan, SC26C92_TX);
+	u32 rx = baud_now(port, SC26C92_RX);
+	u32 tx = baud_now(port, SC26C92_TX);
+	speed_t baud = tty_termios_baud_rate(termios);
 
 	/* Most programs set only CBAUD, and CIBAUD would keep their receiver at this rate. */
 	if (rx == tx)
 		termios->c_cflag &= ~CIBAUD;
-	if (!tty_termios_baud_rate(termios) ||
-	    (setserial_speed(&port->uart, termios) && !port->rates.refused))
+	if (!baud || (setserial_speed(&port->uart, baud) && !port->rates.refused))
 		return;
 	tty_termios_encode_baud_rate(termios, rx, tx);
 }
@@ -199,10 +206,9 @@ static bool changes_line(struct sc26c92_port *port, struct ktermios *termios,
 /* Without fine timers a poll comes once a tick, and finds at most a FIFO. */
 static void check_poll_limit(struct sc26c92_port *port)
 {
-	const struct sc26c92_chip *chip = port->chip;
-	u64 fifo_ns = chip->type->rx_fifo * port->line.char_ns[SC26C92_RX];
+	u64 fifo_ns = (u64)port->type->rx_fifo * port->line.char_ns[SC26C92_RX];
 
-	if (chip->board.irq || fifo_ns >= hrtimer_resolution || port->rates.told_poll_limit ||
+	if (port->chip->board.irq || fifo_ns >= hrtimer_resolution || port->rates.told_poll_limit ||
 	    !(port->line.users & SC26C92_USER_TTY) || sc26c92_mr(port, 1) & MR1_RXRTS)
 		return;
 
@@ -240,10 +246,10 @@ void sc26c92_set_termios(struct uart_port *uart, struct ktermios *termios,
 
 	scoped_guard(port_lock, port) {
 		set_masks(uart, termios);
+		sc26c92_rx_heed_xoff(&port->rx, termios->c_iflag & IXON);
 		sc26c92_watch_as_asked(port, termios->c_cflag);
 		sc26c92_line_set(port, termios->c_cflag, new_rates ? &route : NULL, stopped);
-		uart_update_timeout(uart, termios->c_cflag,
-				    baud_in(port, &chip->hw.plan, SC26C92_TX));
+		uart_update_timeout(uart, termios->c_cflag, baud_now(port, SC26C92_TX));
 		if (stopped)
 			sc26c92_tx_resume(port);
 	}

@@ -610,21 +610,27 @@ static bool must_poll_cts(struct sc26c92_port *port)
 		sc26c92_shadow(port->chip, SC26C92_SHADOW_IMR_BLOCK) & ISR_INPUT_CHANGE);
 }
 
+static bool sends_plain_data(struct sc26c92_port *port)
+{
+	return port->tx.state == SC26C92_TX_SENDING && !port->tx.nr_saved && !port->uart.x_char &&
+	       !half_duplex(port) && !sc26c92_in_multidrop(port) && has_output(port) &&
+	       !must_poll_cts(port);
+}
+
 /*
  * Loads one byte of plain data, for a caller that has just seen TxRDY. Returns
- * whether there is more. In full duplex the receiver's reads of SR keep the FIFO
- * filled this way, so that it never interrupts.
+ * whether there is more; then it may be called @again while the lock is held. In full
+ * duplex the receiver's reads of SR keep the FIFO filled this way, so that it never
+ * interrupts.
  */
-bool sc26c92_tx_top_up(struct sc26c92_port *port)
+bool sc26c92_tx_top_up(struct sc26c92_port *port, bool again)
 {
 	struct uart_port *uart = &port->uart;
 	struct sc26c92_tx *tx = &port->tx;
 	unsigned int left;
 	u8 ch;
 
-	if (tx->state != SC26C92_TX_SENDING || !tx->on || tx->pauses || tx->flushed ||
-	    tx->nr_saved || half_duplex(port) || sc26c92_in_multidrop(port) || uart->x_char ||
-	    uart_tx_stopped(uart) || must_poll_cts(port) || !uart_fifo_get(uart, &ch))
+	if ((!again && !sends_plain_data(port)) || !uart_fifo_get(uart, &ch))
 		return false;
 	load_byte(port, ch);
 	tx->position++;

@@ -9,7 +9,7 @@
 #include "types.h"
 
 /* Documentation/architecture.rst has the diagram. */
-enum sc26c92_tx_state {
+enum __packed sc26c92_tx_state {
 	SC26C92_TX_IDLE,	/* nothing to wait for; an RS-485 bus is free */
 	SC26C92_TX_SENDING,	/* waiting for the FIFO to run empty */
 	SC26C92_TX_BREAK,
@@ -20,7 +20,7 @@ enum sc26c92_tx_state {
 };
 
 /* What, besides an interrupt, ends the present state */
-enum sc26c92_tx_wait {
+enum __packed sc26c92_tx_wait {
 	SC26C92_TX_NO_WAIT,
 	SC26C92_TX_TIMER,
 	SC26C92_TX_SPIN_QUEUED,
@@ -36,13 +36,13 @@ struct sc26c92_address {
 /* Under the port's lock */
 struct sc26c92_tx {
 	enum sc26c92_tx_state state;
+	enum sc26c92_tx_wait wait;
 	bool on;		/* the tty's buffer may be read */
 	bool flushed;		/* the FIFO holds flushed bytes */
 	bool auto_cts;		/* what MR2[4] is to be once they are gone */
 	bool isr_stale;		/* a load may have come after the handler read ISR */
-	unsigned int pauses;	/* calls of sc26c92_tx_pause() that are not yet undone */
+	u16 pauses;		/* calls of sc26c92_tx_pause() that are not yet undone */
 
-	enum sc26c92_tx_wait wait;
 	struct hrtimer timer;
 	ktime_t cts_doubted;	/* since when the handler's view of CTS may be out of date */
 	struct sc26c92_spinner spinner;
@@ -78,7 +78,7 @@ void sc26c92_tx_break(struct sc26c92_port *port, bool on);
 void sc26c92_tx_set_modes(struct sc26c92_port *port, u8 mr2);
 void sc26c92_tx_start(struct sc26c92_port *port);
 void sc26c92_tx_interrupt(struct sc26c92_port *port, u8 isr);
-bool sc26c92_tx_top_up(struct sc26c92_port *port);
+bool sc26c92_tx_top_up(struct sc26c92_port *port, bool again);
 void sc26c92_tx_flush(struct sc26c92_port *port);
 void sc26c92_tx_abort(struct sc26c92_port *port);
 bool sc26c92_tx_empty(struct sc26c92_port *port);

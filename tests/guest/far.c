@@ -44,12 +44,6 @@ int far_open(int line, unsigned int baud, const char *format)
 	return port_open(far_tty(line), baud, format);
 }
 
-void lower_triggers_if_slow(void)
-{
-	if (is_slow_cpu() && shell("for f in /sys/class/tty/*/rx_trig_bytes; do echo 1 >$f; done"))
-		errx(1, "cannot set rx_trig_bytes");
-}
-
 unsigned int wire_baud(int line, bool tx)
 {
 	uint64_t ps = tester_peek(line, tx ? PEEK_TX_BIT_PS : PEEK_RX_BIT_PS);

@@ -17,12 +17,6 @@ int far_open(int line, unsigned int baud, const char *format);
 /* Sends @len bytes each way, with the far end at the port's present rates. True if all came. */
 bool far_exchange(int line, int fd, const char *format, size_t len);
 
-/*
- * What the manual advises for fast input on a slow CPU. At the default level, one
- * loses a byte in a minute or so at 38400 baud, which test_slow_machine.c shows.
- */
-void lower_triggers_if_slow(void);
-
 /* The rate on the wire, to the nearest baud */
 unsigned int wire_baud(int line, bool tx);
 

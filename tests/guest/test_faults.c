@@ -7,8 +7,6 @@
  * slow: a_bus_that_dies_under_an_interrupt a_stuck_receive_flag_and_then_a_bus_of_ones
  * on-68040: a_stuck_receive_flag_gives_no_bytes an_input_that_toggles_at_9_khz
  * needs: level-irq an_interrupt_stuck_on
- * known-fault: fast-cpu a_receive_flag_with_no_data a_receive_flag_with_no_data_on_rs485 \
- *   "the default trigger level leaves the other port too little time"
  */
 #include <sched.h>
 #include <signal.h>

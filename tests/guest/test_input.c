@@ -70,7 +70,6 @@ FIXTURE(input) {
 
 FIXTURE_SETUP(input)
 {
-	lower_triggers_if_slow();
 	self->fd = far_open(PORT_A, BAUD, "8E1");
 	self->before = port_counts(self->fd);
 }

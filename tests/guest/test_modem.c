@@ -7,8 +7,6 @@
  * run-vm: --wiring none --append board=foreign-lines --board foreign-lines
  * run-vm: --wiring none --append board=polled-cts --board polled-cts
  * every-chip: outputs_follow_tiocmset inputs_are_read_and_counted rts_holds_the_sender_back
- * known-fault: fast-cpu-or-fifo rts_holds_the_sender_back \
- *   "waking the reader for every byte takes all of the CPU"
  * on-68040: outputs_follow_tiocmset inputs_are_read_and_counted rts_holds_the_sender_back
  */
 #include <poll.h>
@@ -75,7 +73,6 @@ FIXTURE_VARIANT_ADD(modem, b) { PORT_B };
 
 FIXTURE_SETUP(modem)
 {
-	lower_triggers_if_slow();
 	self->line = variant->line;
 	self->pins = find_pins(self->line);
 	self->fd = far_open(self->line, 38400, "8N1");

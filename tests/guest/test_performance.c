@@ -8,14 +8,11 @@
  * needs: tracing open_and_idle_ports_cost_nothing the_data_path_allocates_nothing \
  *   the_drivers_timers_can_be_seen
  * needs: irq-delay streams_survive_250_us_without_interrupts
+ * needs: irq-delay,fast-cpu the_level_backs_off_before_a_byte_is_lost
  * needs: fast-cpu one_interrupt_serves_four_directions rx_trig_bytes_sets_the_level \
- *   low_latency_delivers_each_byte_at_once nothing_is_gathered_while_an_xoff_may_come
- * known-fault: fast-cpu,fine-timers a_lone_byte_comes_within_2_ms \
- *   a_message_of_any_length_comes_within_2_ms \
- *   "the end of a message waits for the watchdog or a tick"
+ *   low_latency_delivers_each_byte_at_once a_stream_stays_within_its_budget
  * known-fault: fast-bus streams_survive_250_us_without_interrupts \
- *   "the default trigger level leaves the handler too little time"
- * known-fault: fast-cpu a_stream_stays_within_its_budget "a stream takes 3.7 accesses a byte"
+ *   "emptying both FIFOs takes part of the 250 us"
  */
 #include <stdlib.h>
 
@@ -23,7 +20,7 @@
 #include "test.h"
 #include "workload.h"
 
-#define BYTES		4096
+#define BYTES		32768
 #define TRIGGER_FILE	"/sys/class/tty/ttySC1/rx_trig_bytes"
 #define TOO_SLOW	"the debug kernel is slower than the CPU that this figure is for"
 
@@ -58,12 +55,11 @@ static struct pair idle_pair(unsigned int baud)
 static uint64_t message_delay_ns(const struct pair *pair, size_t len)
 {
 	uint64_t start = tester_now() + MS, end = start + 10 * SECOND * len / pair->baud;
-	char message[64];
+	char message[2 * MESSAGE_BYTES];
 
 	tester_send_at(PORT_B, start);
-	for (size_t i = 0; i < len; i++)
-		tester_send_char(PORT_B, 'a' + i % 26);
-	if (port_read(pair->fd[PORT_B], message, len, SECOND) != len)
+	tester_send_stream(PORT_B, 1, len);
+	if (port_read(pair->fd[PORT_B], message, len, 2 * SECOND) != len)
 		return UINT64_MAX;
 	return tester_now() > end ? tester_now() - end : 0;
 }
@@ -93,11 +89,12 @@ TEST_F(fast, a_stream_stays_within_its_budget)
 	TH_LOG("%" PRIu64 " accesses and %" PRIu64 " interrupts", cost.accesses, cost.interrupts);
 	EXPECT_TRUE(cost.intact);
 	EXPECT_LE(3 * BYTES, cost.accesses);
-	EXPECT_GE(accesses * BYTES + closing_reads(&cost), cost.accesses);
+	/* It begins as a message, in which each byte has an interrupt of its own. */
+	EXPECT_GE(accesses * BYTES + 2 * MESSAGE_BYTES + closing_reads(&cost), cost.accesses);
 	EXPECT_LT(0, cost.interrupts);
-	EXPECT_GE(interrupts * BYTES, cost.interrupts);
+	EXPECT_GE(interrupts * BYTES + MESSAGE_BYTES, cost.interrupts);
 	/* A timer must not do the work of the interrupts that were saved. */
-	EXPECT_GE(cost.elapsed_ns / (3 * MS), cost.timer_interrupts);
+	EXPECT_GE(cost.elapsed_ns / tick_ns() * 4 / 3, cost.timer_interrupts);
 }
 
 TEST(a_short_message_takes_few_accesses)
@@ -123,8 +120,8 @@ TEST(one_interrupt_serves_four_directions)
 	cost = run_duplex(&pair, BYTES / 2);
 	TH_LOG("%" PRIu64 " interrupts", cost.interrupts);
 	ASSERT_TRUE(cost.intact);
-	/* One in 2.5 character times, and a few before the receivers begin */
-	ASSERT_GE(BYTES / 2 * 0.45, cost.interrupts);
+	/* One in 2.5 character times, once both inputs have become streams */
+	ASSERT_GE(BYTES / 2 * 0.45 + 2 * MESSAGE_BYTES, cost.interrupts);
 	if (is_debug_kernel())
 		SKIP(return, TOO_SLOW);
 	EXPECT_LT(0.995, line_use(&pair, BYTES / 2, &cost));
@@ -135,8 +132,8 @@ TEST_F(fast, open_and_idle_ports_cost_nothing)
 	struct cost cost;
 	uint64_t timers;
 
-	ASSERT_TRUE(run_stream(&self->pair, 1, 60).intact);
-	sleep_ns(10 * MS);
+	ASSERT_TRUE(run_stream(&self->pair, 1, STREAM_BYTES).intact);
+	sleep_ns(30 * MS);
 
 	cost = run_idle(10 * SECOND, &timers);
 	EXPECT_EQ(0, cost.accesses);
@@ -147,7 +144,7 @@ TEST_F(fast, open_and_idle_ports_cost_nothing)
 TEST_F(fast, the_data_path_allocates_nothing)
 {
 	events_begin("kmalloc kmem_cache_alloc");
-	EXPECT_TRUE(run_stream(&self->pair, 1, 512).intact);
+	EXPECT_TRUE(run_stream(&self->pair, 1, STREAM_BYTES).intact);
 	EXPECT_EQ(0, events_of_driver());
 }
 
@@ -162,7 +159,6 @@ TEST(a_lone_byte_comes_within_2_ms)
 	}
 }
 
-/* Also one that ends on the trigger level, which leaves the watchdog nothing to find */
 TEST(a_message_of_any_length_comes_within_2_ms)
 {
 	for (unsigned int baud = 57600; baud <= 230400; baud *= 2) {
@@ -211,7 +207,7 @@ TEST_F(fast, rx_trig_bytes_sets_the_level)
 		ASSERT_EQ(0, file_write(TRIGGER_FILE, text));
 		ASSERT_EQ(level, trigger());
 
-		/* At the level that was asked for, nothing is gathered and no watchdog runs. */
+		/* At the level that was asked for, nothing is batched and no watchdog runs. */
 		delay_ns = message_delay_ns(&self->pair, 3 * level);
 		EXPECT_EQ(3, tester_count(0, COUNT_INTERRUPTS) - before);
 		/* The debug kernel's own work can fall into one message, and add 400 us. */
@@ -228,45 +224,44 @@ TEST_F(fast, rx_trig_bytes_sets_the_level)
 
 TEST_F(fast, low_latency_delivers_each_byte_at_once)
 {
-	int chosen = trigger();
-
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 always interrupts for each byte");
 	if (is_debug_kernel())
 		SKIP(return, TOO_SLOW);
-	EXPECT_LT(500 * US, lone_byte_ns(&self->pair));
+	EXPECT_LT(500 * US, message_delay_ns(&self->pair, STREAM_BYTES));
 
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 low_latency"));
 	pair_close(&self->pair);
-	self->pair = idle_pair(115200);
-	EXPECT_EQ(1, trigger());
-	EXPECT_GE(300 * US, lone_byte_ns(&self->pair));
+	self->pair = idle_pair(self->pair.baud);
+	EXPECT_GE(300 * US, message_delay_ns(&self->pair, STREAM_BYTES));
 
 	/* An open port follows too, from its next byte on. */
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 ^low_latency"));
-	EXPECT_GE(2 * MS, message_delay_ns(&self->pair, 1));
-	EXPECT_EQ(chosen, trigger());
+	EXPECT_LT(500 * US, message_delay_ns(&self->pair, STREAM_BYTES));
 }
 
-TEST_F(fast, nothing_is_gathered_while_an_xoff_may_come)
+/* The second delay is harmless only because the first has made the driver lower the level. */
+TEST_F(fast, the_level_backs_off_before_a_byte_is_lost)
 {
 	if (!has_8_byte_fifos())
-		SKIP(return, "at this rate only 8-byte FIFOs are gathered");
-	if (is_debug_kernel())
-		SKIP(return, TOO_SLOW);
-	EXPECT_LT(MS, message_delay_ns(&self->pair, trigger()));
-	port_iflag(self->pair.fd[PORT_B], IXON, true);
-	EXPECT_GE(300 * US, message_delay_ns(&self->pair, trigger()));
+		SKIP(return, "the delays are those for 8-byte FIFOs");
+	if (is_preempt_rt() || is_debug_kernel())
+		SKIP(return, "this kernel adds delays of its own");
+
+	for (unsigned int chars = 2; chars <= 6; chars += 4) {
+		EXPECT_TRUE(survives_delay(&self->pair, wire_ns(self->pair.baud, chars)))
+			TH_LOG("a delay of %u characters", chars);
+	}
+
+	pair_close(&self->pair);
+	self->pair = idle_pair(self->pair.baud);
+	EXPECT_FALSE(survives_delay(&self->pair, wire_ns(self->pair.baud, 6)));
 }
 
 /* Without this, a count of no events might only show that they cannot be seen. */
 TEST_F(fast, the_drivers_timers_can_be_seen)
 {
-	if (!has_8_byte_fifos())
-		SKIP(return, "at this rate only 8-byte FIFOs use a timer");
 	events_begin("hrtimer_expire_entry");
-	message_delay_ns(&self->pair, trigger());
-	EXPECT_EQ(1, events_of_driver());
+	message_delay_ns(&self->pair, STREAM_BYTES);
+	EXPECT_LE(1, events_of_driver());
 }
 
 TEST_HARNESS_MAIN

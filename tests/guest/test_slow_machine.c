@@ -1,50 +1,77 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A fast input stream on a slow board
+ * Streams that never wait, on a slow CPU: the rates of Documentation/performance.rst
  *
- * on-68040: all
- * known-fault: fast-cpu one_port_keeps_all_at_38400 one_port_keeps_all_at_115200 \
- *   "the default trigger level leaves the handler too little time"
+ * run-vm: --module tests/modules/cpu_meter.c --icount 5
+ * run-vm: --module tests/modules/cpu_meter.c --icount 6
+ * run-vm: --module tests/modules/cpu_meter.c --icount 7
+ * run-vm: --module tests/modules/cpu_meter.c --icount 7 --machine m68k
  */
-#include "far.h"
+#include <stdlib.h>
+
 #include "test.h"
+#include "workload.h"
 
-#define SEED		3
+#define BYTES	16384
 
-static size_t bytes_kept(unsigned int baud, size_t len)
+/* Each step of icount's shift halves the CPU's speed. */
+static unsigned int scaled(unsigned int baud_at_shift_7)
 {
-	int fd = far_open(PORT_A, baud, "8N1");
-	static unsigned char data[16384];
-	size_t count, good = 0;
+	unsigned int baud = baud_at_shift_7 << (7 - atoi(getenv("ICOUNT")));
 
-	tester_send_stream(PORT_A, SEED, len);
-	count = port_read(fd, data, len, wire_ns(baud, len) + SECOND);
-	while (good < count && data[good] == tester_stream_byte(SEED, good))
-		good++;
-	return good;
+	return baud > 230400 ? 230400 : baud;
 }
 
-TEST(one_port_keeps_all_at_38400)
+static const char *unfit(void)
 {
-	EXPECT_EQ(8192, bytes_kept(38400, 8192));
+	if (is_debug_kernel() || is_preempt_rt())
+		return "this kernel is slower than the one that the rates are for";
+	return chip_is("scn68681") ? "the rates need a FIFO of 8 bytes" : NULL;
 }
 
-TEST(one_port_keeps_all_at_115200)
+static void __attribute__((constructor)) before_all(void)
 {
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 reaches this rate only in its test mode");
-	EXPECT_EQ(16384, bytes_kept(115200, 16384));
+	let_kernel_settle();
 }
 
-TEST(the_lowest_trigger_level_keeps_all_at_115200)
+TEST(one_port_keeps_all)
 {
-	const char *level = "/sys/class/tty/ttySC0/rx_trig_bytes";
+	struct pair pair;
 
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 reaches this rate only in its test mode");
-	ASSERT_EQ(0, file_write(level, "1"));
-	EXPECT_EQ(16384, bytes_kept(115200, 16384));
-	ASSERT_EQ(0, file_write(level, "0"));
+	if (unfit())
+		SKIP(return, "%s", unfit());
+	pair = pair_open(0, scaled(strcmp(getenv("MACHINE"), "m68k") ? 57600 : 115200));
+	EXPECT_TRUE(run_input(&pair, BYTES).intact);
+}
+
+TEST(both_ports_keep_all_in_full_duplex)
+{
+	struct pair pair;
+	struct cost cost;
+
+	if (unfit())
+		SKIP(return, "%s", unfit());
+	pair = pair_open(0, scaled(28800));
+	cost = run_duplex(&pair, BYTES);
+	EXPECT_TRUE(cost.intact);
+	/* Below this rate every byte has an interrupt, and the writers may starve. */
+	if (pair.baud >= 38400)
+		EXPECT_LT(0.99, line_use(&pair, BYTES, &cost));
+}
+
+TEST(a_saturated_cpu_keeps_the_lines_full)
+{
+	struct pair pair;
+	struct cost cost;
+
+	if (unfit() || strcmp(getenv("ICOUNT"), "5"))
+		SKIP(return, "%s", unfit() ?: "the figures are for shift=5");
+	pair = pair_open(0, 230400);
+	cost = run_duplex(&pair, BYTES);
+	TH_LOG("%" PRIu64 " lost, line use %f", cost.lost, line_use(&pair, BYTES, &cost));
+	EXPECT_LT(0.99, line_use(&pair, BYTES, &cost));
+	/* The most that sccnxp has lost, with the lines a third full */
+	EXPECT_GE(7, cost.lost);
 }
 
 TEST_HARNESS_MAIN

@@ -5,7 +5,6 @@
  * every-chip: all
  * on-68040: all
  */
-#include "far.h"
 #include "test.h"
 
 #define STOP_WITHIN	(16 * 1024)
@@ -17,7 +16,6 @@ FIXTURE(ports) {
 
 FIXTURE_SETUP(ports)
 {
-	lower_triggers_if_slow();
 	self->a = port_open(PORT_A, 38400, "8N1");
 	self->b = port_open(PORT_B, 38400, "8N1");
 }
