@@ -49,11 +49,12 @@ def on_host(tmp_path):
 
 def test_the_settings_of_the_power_and_performance_pages(vm):
     run = vm.run(manual.block("power", "power/wakeup") + manual.block("power", "wakealarm") +
+                 "\necho 6 >/sys/class/tty/ttySC0/rx_trig_bytes\n" +
                  manual.block("performance", "low_latency") + """
         cd /sys/class/tty/ttySC0
         cat power/wakeup /sys/power/suspend_stats/success rx_trig_bytes
         setserial /dev/ttySC0""", "--chip", "sc26c92")
-    assert run.stdout.split()[:3] == ["enabled", "1", "3"]
+    assert run.stdout.split()[:3] == ["enabled", "1", "1"]
     assert "low_latency" in run.stdout
 
 

@@ -243,6 +243,9 @@ TEST_F(one_port, an_input_that_toggles_at_9_khz)
 {
 	int before = port_counts(self->a).dcd;
 
+	/* A debug kernel has no time left for the input beside an interrupt for each byte. */
+	sleep_ns(wire_ns(BAUD, 1024));
+	ASSERT_EQ(0, file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "6"));
 	/* This has the driver watch the inputs, with no hang-up for DCD. */
 	port_cflag(self->a, CRTSCTS, true);
 	tester_drive(PIN_IP(0, 0), 0);
@@ -250,6 +253,7 @@ TEST_F(one_port, an_input_that_toggles_at_9_khz)
 	EXPECT_TRUE(responsive(50 * MS));
 	EXPECT_TRUE(far_exchange(PORT_A, self->a, "8N1", 64));
 	tester_drive(PIN_IP(0, 2), 0);
+	ASSERT_EQ(0, file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "0"));
 	EXPECT_LT(before + (is_slow_cpu() ? 50 : 800), port_counts(self->a).dcd);
 	EXPECT_EQ(is_slow_cpu(), log_count("an input changes too fast") > 0);
 }

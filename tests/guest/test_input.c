@@ -76,6 +76,7 @@ FIXTURE_SETUP(input)
 
 FIXTURE_TEARDOWN(input)
 {
+	file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "0");
 }
 
 TEST_F(input, every_format_is_on_the_wire)
@@ -193,6 +194,7 @@ TEST_F(input, a_new_rate_keeps_what_has_arrived)
 		SKIP(return, "this chip interrupts for every byte");
 
 	/* Too few for an interrupt, and too soon for the watchdog */
+	ASSERT_EQ(0, file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "6"));
 	tester_send(PORT_A, "kept", 4);
 	for (int tries = 0; tries < 100 && tester_peek(PORT_A, PEEK_RX_FILL) < 4; tries++)
 		sleep_ns(20 * US);

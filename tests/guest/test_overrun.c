@@ -60,11 +60,12 @@ static struct tally read_counting(int fd)
 TEST(a_late_interrupt_leaves_one_mark)
 {
 	unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
-	uint64_t char_ns = 10 * SECOND / baud;
+	unsigned int fifo = chip_is("scn68681") ? 3 : chip_is("xr88c192") ? 16 : 8;
+	uint64_t char_ns = 10 * SECOND / baud, shortest = (fifo - 1) * char_ns;
 	int fd = far_open(PORT_A, baud, "8N1");
 	size_t marks = 0, burst = BURST_NS / char_ns;
 
-	for (uint64_t delay = 2 * char_ns; delay < 7 * char_ns; delay += char_ns / 6) {
+	for (uint64_t delay = shortest; delay < shortest + 5 * char_ns; delay += char_ns / 6) {
 		uint64_t lost = tester_count(0, COUNT_OVERRUNS), start = tester_now() + 5 * MS;
 		int counted = port_counts(fd).overrun;
 		struct tally tally;

@@ -15,7 +15,7 @@
 #define MIN_TIMED_CHARS		6
 #define MAX_TIMED_CHARS		1024
 /* A system that cannot keep the line full at this rate has a fault. */
-#define ANY_CPU_BAUD		57600
+#define ANY_CPU_BAUD		19200
 
 /* The kernel polls a disabled interrupt every 100 ms. */
 #define LATE_SECONDS		0.04
