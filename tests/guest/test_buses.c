@@ -54,9 +54,12 @@ TEST(both_ports_of_each_chip_stream_at_once)
 TEST(a_lone_byte_arrives_in_time)
 {
 	int fd = far_open(PORT_A, 9600, "8N1");
-	uint64_t start = tester_now();
+	uint64_t start;
 	char byte;
 
+	/* The kernel has yet to free the last case's process. */
+	sleep_ns(25 * tick_ns());
+	start = tester_now();
 	tester_send(PORT_A, "x", 1);
 	ASSERT_EQ(1, port_read(fd, &byte, 1, 10 * MS));
 	EXPECT_GT(wire_ns(9600, 1) + 2 * MS, tester_now() - start);
