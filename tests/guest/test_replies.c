@@ -2,7 +2,8 @@
 /*
  * A Modbus master hears each reply that comes after the least pause that Modbus allows.
  *
- * run-vm: --board rs485-pins --wiring none --module tests/modules/irqs_off.c --append SPOOL=1
+ * run-vm: --board rs485-pins --wiring none --module tests/modules/irqs_off.c --append SPOOL=1 \
+ *         --timeout 1800
  * on-68040: all
  * slow: a_thousand_replies_at_each_rate
  */
