@@ -15,7 +15,7 @@
 #define MIN_TIMED_CHARS		6
 #define MAX_TIMED_CHARS		1024
 /* A system that cannot keep the line full at this rate has a fault. */
-#define ANY_CPU_BAUD		19200
+#define ANY_CPU_BAUD		57600
 
 /* The kernel polls a disabled interrupt every 100 ms. */
 #define LATE_SECONDS		0.04
@@ -113,17 +113,22 @@ static bool check_interrupt(struct port *port)
 	return tap_pass();
 }
 
-/* Sends for about @seconds. Fails the check unless all arrives intact. */
+/* Fails the check unless all arrives intact. */
+static bool send(struct port *port, const struct format *format, unsigned int length)
+{
+	transfer_begin(&transfer, port, length);
+	transfer.mask = (1 << format->data_bits) - 1;
+	return transfer_finish(&transfer, port, port) ||
+	       transfer_explain(&transfer, port, bus_suspects);
+}
+
 static bool send_for(struct port *port, const struct format *format, double seconds)
 {
 	unsigned int length = seconds * port->baud / format->frame_bits;
 
 	if (length < MIN_TIMED_CHARS)
 		length = MIN_TIMED_CHARS;
-	transfer_begin(&transfer, port, length < MAX_TIMED_CHARS ? length : MAX_TIMED_CHARS);
-	transfer.mask = (1 << format->data_bits) - 1;
-	return transfer_finish(&transfer, port, port) ||
-	       transfer_explain(&transfer, port, bus_suspects);
+	return send(port, format, length < MAX_TIMED_CHARS ? length : MAX_TIMED_CHARS);
 }
 
 /* Returns the last transfer's rate over the driver's, or 0 after failing the check. */
@@ -193,6 +198,10 @@ static void check_rates(struct port *port)
 		if (!port_set(port, rates[i], CS8))
 			continue;
 		if (!send_for(port, formats, TIMING_SECONDS))
+			return;
+		/* A stream costs the CPU far less for each byte than a message does. */
+		if (rates[i] > BASE_BAUD && rates[i] <= ANY_CPU_BAUD && cpu_set_the_pace(port) &&
+		    !send(port, formats, MAX_TRANSFER))
 			return;
 		if (rates[i] > ANY_CPU_BAUD && cpu_set_the_pace(port))
 			sprintf(strchr(untimed, 0), " %u", rates[i]);

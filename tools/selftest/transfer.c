@@ -13,6 +13,8 @@
 /* A transfer ends after this much silence, which allows for a much slower crystal. */
 #define SILENCE_SECONDS	0.5
 #define SILENCE_BITS	200
+/* By then the driver takes a transfer for a stream. */
+#define STREAM_BYTES	2560
 
 /* Not CLOCK_MONOTONIC: NTP may be slewing that. */
 double now(void)
@@ -134,20 +136,24 @@ static int compare(const void *a, const void *b)
 /*
  * The median over pairs of reads that lie half the transfer apart, so that
  * neither a constant latency nor a few late reads count. 0 if most came at once.
+ * Of a stream, the slow start is left out.
  */
 double transfer_char_time(const struct transfer *transfer)
 {
-	unsigned int pairs = transfer->reads / 2;
+	unsigned int first = 0, pairs;
 	double times[MAX_TRANSFER / 2];
 
 	for (unsigned int i = 0, before = 0; i < transfer->reads; i++) {
 		if (transfer->progress[i].received - before > transfer->length / 2)
 			return 0;
 		before = transfer->progress[i].received;
+		if (transfer->received > STREAM_BYTES && before < STREAM_BYTES)
+			first = i;
 	}
 
+	pairs = (transfer->reads - first) / 2;
 	for (unsigned int i = 0; i < pairs; i++) {
-		const struct progress *early = &transfer->progress[i], *late = early + pairs;
+		const struct progress *early = &transfer->progress[first + i], *late = early + pairs;
 
 		times[i] = (late->time - early->time) / (late->received - early->received);
 	}
