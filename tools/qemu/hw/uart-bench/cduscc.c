@@ -261,6 +261,7 @@ static void cduscc_class_init(ObjectClass *klass, void *data)
     cc->default_hz = CDUSCC_NOMINAL_HZ;
     cc->min_hz = 1;
     cc->max_hz = MAX_X1_HZ;
+    cc->recovery_ns = 30;
     cc->read = cduscc_read;
     cc->write = cduscc_write;
     cc->reset = cduscc_reset;

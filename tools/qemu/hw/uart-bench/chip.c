@@ -16,6 +16,8 @@
 
 #define MAX_REG_SHIFT 4
 #define MAX_ACCESS_NS 100000
+/* Enough for every chip */
+#define DEFAULT_BUS_RECOVERY_NS 100
 #define MAX_REPORTS 20
 #define RING_PAUSE_NS SCALE_MS
 #define IDLE_LEVELS (MAKE_64BIT_MASK(0, CHIP_PINS) & ~BIT(CHIP_PIN_RESET))
@@ -41,6 +43,7 @@ const char *const uart_violation_names[VIOLATION_KINDS] = {
     [VIOLATION_NEEDS_RESET] = "needs-reset",
     [VIOLATION_CLOCK_RANGE] = "clock-range",
     [VIOLATION_UNKNOWN] = "unknown",
+    [VIOLATION_BUS_RECOVERY] = "bus-recovery",
 };
 
 void uart_chip_violation(UartChip *chip, enum tester_violation kind,
@@ -142,7 +145,6 @@ void uart_chip_changed(UartChip *chip)
 static void hardware_reset(UartChip *chip)
 {
     trace_uart_chip_reset(chip->slot);
-    uart_chip_stop_x1(chip, false);
     chip->ops->reset(chip);
 }
 
@@ -235,6 +237,9 @@ void uart_chip_set_fault(UartChip *chip, enum tester_fault fault, bool on)
         chip->count[COUNT_RESETS] += on;
         hardware_reset(chip);
     }
+    if (fault == FAULT_POWER_OFF && !on && chip->ops->power_on) {
+        chip->ops->power_on(chip);
+    }
     chip->ops->refresh(chip);
 }
 
@@ -295,6 +300,24 @@ static void wait_states(uint32_t ns)
     }
 }
 
+/* The access ends now. The bus's own pause costs no virtual time. */
+static void check_recovery(UartChip *chip)
+{
+    int64_t began = uart_sim_now() - (qtest_enabled() ? 0 : chip->access_ns);
+    int64_t early = chip->recovered_ns - began;
+    int64_t owed = (int64_t)chip->ops->recovery_ns - chip->bus_recovery_ns;
+
+    if (owed <= 0) {
+        return;
+    }
+    if (early > 0) {
+        uart_chip_violation(chip, VIOLATION_BUS_RECOVERY,
+                            "an access begins %" PRId64 " ns too early",
+                            MIN(early, owed));
+    }
+    chip->recovered_ns = uart_sim_now() + owed;
+}
+
 /* The register that an access reaches, or -1 */
 static int decode(UartChip *chip, hwaddr addr, unsigned size)
 {
@@ -302,6 +325,7 @@ static int decode(UartChip *chip, hwaddr addr, unsigned size)
     bool hit = reg < chip->ops->registers &&
                addr == chip->offset + (reg << chip->reg_shift);
 
+    check_recovery(chip);
     if (!hit || size != chip->reg_io_width) {
         uart_chip_violation(chip, VIOLATION_BUS_WIDTH,
                             "%u-byte access at 0x%" HWADDR_PRIx, size, addr);
@@ -547,6 +571,8 @@ static const Property uart_chip_properties[] = {
     DEFINE_PROP_UINT8("reg-io-width", UartChip, reg_io_width, 1),
     DEFINE_PROP_BOOL("big-endian", UartChip, big_endian, false),
     DEFINE_PROP_UINT32("access-ns", UartChip, access_ns, 0),
+    DEFINE_PROP_UINT32("bus-recovery-ns", UartChip, bus_recovery_ns,
+                       DEFAULT_BUS_RECOVERY_NS),
     DEFINE_PROP_UINT32("seed", UartChip, seed, 1),
     DEFINE_PROP_CHR("chardev-a", UartChip, host[0].chr),
     DEFINE_PROP_CHR("chardev-b", UartChip, host[1].chr),

@@ -68,6 +68,7 @@ struct UartChip {
     UartEvent settle;
     UartHost host[UART_CHANNELS];
     uint32_t junk;
+    int64_t recovered_ns;   /* when the next access may begin */
 
     uint32_t faults;
     uint32_t expected;
@@ -85,6 +86,7 @@ struct UartChip {
     uint8_t reg_io_width;
     bool big_endian;
     uint32_t access_ns;
+    uint32_t bus_recovery_ns;
     uint32_t seed;
     bool paced;
     char *irq_name;
@@ -99,11 +101,14 @@ struct UartChipClass {
     uint32_t default_hz;
     uint32_t min_hz;
     uint32_t max_hz;
+    uint32_t recovery_ns;   /* the least time between two accesses */
 
     uint8_t (*read)(UartChip *chip, unsigned reg);
     void (*write)(UartChip *chip, unsigned reg, uint8_t value);
     /* Called as RESET rises and again as it falls */
     void (*reset)(UartChip *chip);
+    /* Optional: the supply has come back, after the reset */
+    void (*power_on)(UartChip *chip);
     /* RxD or IPn has changed; never called from within another method */
     void (*input)(UartChip *chip, unsigned pin, bool level);
     /* A fault or a clock's frequency has changed. */

@@ -181,9 +181,12 @@ bool duart_check_command(DuartChannel *ch, uint8_t value)
 {
     const Duart *s = ch->duart;
     unsigned command = FIELD_EX8(value, CR, COMMAND);
+    /* Software cannot tell a chip that has just got power from one asleep. */
+    bool may_wake = duart_is_powered_down(s) ||
+                    (s->starts_cold && s->variant->has_mr0);
 
     check_spacing(ch, command);
-    if (s->chip.x1_stopped ? ch->index || command != CMD_POWER_UP
+    if (s->chip.x1_stopped ? !may_wake || ch->index || command != CMD_POWER_UP
                            : uart_sim_now() < s->oscillator_ns) {
         duart_violation(ch, VIOLATION_POWERED_DOWN,
                         "0x%02x written to CR with no oscillator", value);

@@ -22,14 +22,20 @@ static uint8_t input_levels(const Duart *s, unsigned count)
     return levels;
 }
 
+static uint8_t read_inputs(const Duart *s, unsigned count)
+{
+    return duart_ports_are_dead(s) ? MAKE_64BIT_MASK(0, count)
+                                   : input_levels(s, count);
+}
+
 uint8_t duart_read_ipr(const Duart *s)
 {
-    return input_levels(s, s->variant->inputs) | s->variant->ipr_ones;
+    return read_inputs(s, s->variant->inputs) | s->variant->ipr_ones;
 }
 
 uint8_t duart_read_ipcr(Duart *s)
 {
-    uint8_t ipcr = s->deltas << 4 | input_levels(s, DUART_DETECTORS);
+    uint8_t ipcr = s->deltas << 4 | read_inputs(s, DUART_DETECTORS);
 
     s->deltas = 0;
     duart_watch_inputs(s);

@@ -32,6 +32,7 @@ uint8_t duart_rx_status(const DuartChannel *ch)
 
     return (rx->fill || is_stuck(ch) ? SR_RXRDY : 0) |
            (is_full(ch) ? SR_FFULL : 0) | (rx->overrun ? SR_OVERRUN : 0) |
+           (rx->break_stays ? SR_BREAK : 0) |
            (FIELD_EX8(ch->mr[1], MR1, BLOCK_ERRORS) ? rx->block_errors
                                                     : head_errors(rx));
 }
@@ -93,6 +94,7 @@ uint8_t duart_rx_read(DuartChannel *ch)
     DuartRx *rx = &ch->rx;
     Duart *s = ch->duart;
     uint8_t data = rx->fifo[rx->read_at];
+    uint8_t status = head_errors(rx);
 
     if (rx->fill || s->variant->empty_read_skews) {
         rx->read_at = (rx->read_at + 1) % depth(ch);
@@ -105,11 +107,15 @@ uint8_t duart_rx_read(DuartChannel *ch)
         return data;
     }
 
+    rx->break_stays |= s->break_flag_stays && status & SR_BREAK;
     rx->fill--;
     if (!s->variant->exar) {
         rx->block_errors |= head_errors(rx);
     }
-    if (!rx->fill || duart_reading(s, s->read_restarts_watchdog)) {
+    if (!rx->fill && s->empty_watchdog) {
+        /* It counts on, and only another character ends its interrupt. */
+        rx->timed_out = false;
+    } else if (!rx->fill || duart_reading(s, s->read_restarts_watchdog)) {
         restart_watchdog(rx);
     }
     if (rx->has_waiting) {
@@ -307,7 +313,7 @@ void duart_rx_reset_errors(DuartChannel *ch)
 {
     DuartRx *rx = &ch->rx;
 
-    rx->overrun = false;
+    rx->overrun = rx->break_stays = false;
     rx->block_errors = 0;
     rx->fifo[rx->read_at] &= 0xff;
 }

@@ -3,6 +3,26 @@
 #include "qemu/osdep.h"
 #include "duart.h"
 
+static bool tx_readings_needed(void *opaque)
+{
+    const DuartTx *tx = opaque;
+
+    return tx->never_loaded || tx->holding;
+}
+
+static const VMStateDescription vmstate_tx_readings = {
+    .name = "duart-tx/readings",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .needed = tx_readings_needed,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL(never_loaded, DuartTx),
+        VMSTATE_BOOL(holding, DuartTx),
+        VMSTATE_UINT16(held, DuartTx),
+        VMSTATE_END_OF_LIST()
+    }
+};
+
 static const VMStateDescription vmstate_tx = {
     .name = "duart-tx",
     .version_id = 1,
@@ -19,6 +39,28 @@ static const VMStateDescription vmstate_tx = {
         VMSTATE_BOOL(was_reset, DuartTx),
         VMSTATE_BOOL(was_empty, DuartTx),
         VMSTATE_BOOL(wants_break, DuartTx),
+        VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription * const []) {
+        &vmstate_tx_readings,
+        NULL
+    }
+};
+
+static bool rx_readings_needed(void *opaque)
+{
+    const DuartRx *rx = opaque;
+
+    return rx->break_stays;
+}
+
+static const VMStateDescription vmstate_rx_readings = {
+    .name = "duart-rx/readings",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .needed = rx_readings_needed,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL(break_stays, DuartRx),
         VMSTATE_END_OF_LIST()
     }
 };
@@ -49,6 +91,10 @@ static const VMStateDescription vmstate_rx = {
         VMSTATE_BOOL(echo_is_new, DuartRx),
         VMSTATE_BOOL(echo_level, DuartRx),
         VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription * const []) {
+        &vmstate_rx_readings,
+        NULL
     }
 };
 
@@ -58,7 +104,7 @@ static bool channel_is_valid(void *opaque, int version_id)
     const DuartVariant *v = ch->duart->variant;
 
     return ch->mr_pointer < ARRAY_SIZE(ch->mr) && ch->tx.fill <= v->tx_depth &&
-           (ch->tx.fill || ch->tx.state != TX_START) &&
+           (ch->tx.fill || ch->tx.holding || ch->tx.state != TX_START) &&
            ch->rx.fill <= v->rx_depth && ch->rx.read_at < v->rx_depth &&
            ch->rx.write_at < v->rx_depth;
 }
@@ -106,10 +152,45 @@ static const VMStateDescription vmstate_counter = {
     }
 };
 
+static bool oscillator_needed(void *opaque)
+{
+    const Duart *s = opaque;
+
+    return uart_event_pending(&s->oscillator);
+}
+
+static const VMStateDescription vmstate_oscillator = {
+    .name = TYPE_DUART "/oscillator",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .needed = oscillator_needed,
+    .fields = (const VMStateField[]) {
+        VMSTATE_STRUCT(oscillator, Duart, 1, vmstate_uart_event, UartEvent),
+        VMSTATE_BOOL(starts_cold, Duart),
+        VMSTATE_END_OF_LIST()
+    }
+};
+
+/* What a subsection that is absent means */
+static int duart_pre_load(void *opaque)
+{
+    Duart *s = opaque;
+
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        DuartChannel *ch = &s->channel[i];
+
+        ch->tx.never_loaded = ch->tx.holding = ch->rx.break_stays = false;
+    }
+    uart_event_set(&s->oscillator, UART_NEVER);
+    s->chip.recovered_ns = 0;
+    return 0;
+}
+
 const VMStateDescription vmstate_duart = {
     .name = TYPE_DUART,
     .version_id = 1,
     .minimum_version_id = 1,
+    .pre_load = duart_pre_load,
     .fields = (const VMStateField[]) {
         VMSTATE_STRUCT(chip, Duart, 1, vmstate_uart_chip, UartChip),
         VMSTATE_STRUCT_ARRAY(channel, Duart, UART_CHANNELS, 1, vmstate_channel,
@@ -129,5 +210,9 @@ const VMStateDescription vmstate_duart = {
         VMSTATE_BOOL(brg_test, Duart),
         VMSTATE_INT64(oscillator_ns, Duart),
         VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription * const []) {
+        &vmstate_oscillator,
+        NULL
     }
 };

@@ -21,7 +21,12 @@ static unsigned free_places(const DuartChannel *ch)
 
 static unsigned interrupt_level(const DuartChannel *ch)
 {
-    return ch->duart->variant->tx_level[FIELD_EX8(ch->mr[0], MR0, TXINT)];
+    const Duart *s = ch->duart;
+
+    if (s->tx_interrupt_is_txrdy && s->variant->doubtful_tx_level) {
+        return 1;
+    }
+    return s->variant->tx_level[FIELD_EX8(ch->mr[0], MR0, TXINT)];
 }
 
 static bool accepts_data(const DuartChannel *ch)
@@ -31,7 +36,7 @@ static bool accepts_data(const DuartChannel *ch)
 
 static bool is_empty(const DuartTx *tx)
 {
-    return !tx->fill && tx->state != TX_DATA;
+    return !tx->fill && !tx->holding && tx->state != TX_DATA;
 }
 
 uint8_t duart_tx_status(const DuartChannel *ch)
@@ -40,7 +45,7 @@ uint8_t duart_tx_status(const DuartChannel *ch)
         return 0;
     }
     return (free_places(ch) ? SR_TXRDY : 0) |
-           (is_empty(&ch->tx) ? SR_TXEMT : 0);
+           (is_empty(&ch->tx) && !ch->tx.never_loaded ? SR_TXEMT : 0);
 }
 
 bool duart_tx_interrupt(const DuartChannel *ch)
@@ -53,9 +58,10 @@ static bool has_data(const DuartChannel *ch)
 {
     const Duart *s = ch->duart;
 
-    return ch->tx.fill &&
-           (ch->tx.enabled || !s->variant->exar ||
-            (s->turnaround_drains && FIELD_EX8(ch->mr[2], MR2, TX_RTS)));
+    return ch->tx.holding ||
+           (ch->tx.fill &&
+            (ch->tx.enabled || !s->variant->exar ||
+             (s->turnaround_drains && FIELD_EX8(ch->mr[2], MR2, TX_RTS))));
 }
 
 bool duart_tx_is_live(const DuartChannel *ch)
@@ -71,10 +77,16 @@ static bool may_start(const DuartChannel *ch)
              uart_chip_level(&ch->duart->chip, CHIP_PIN_CTS(ch->index)));
 }
 
+static bool may_hold(const DuartChannel *ch)
+{
+    return ch->duart->cts_holds_in_shifter && !ch->tx.holding && has_data(ch);
+}
+
 /* On an Exar part a break overtakes data that CTS holds back. */
 static bool may_break(const DuartChannel *ch)
 {
-    return ch->tx.wants_break && (!ch->tx.fill || ch->duart->variant->exar);
+    return ch->tx.wants_break &&
+           (!(ch->tx.fill || ch->tx.holding) || ch->duart->variant->exar);
 }
 
 void duart_tx_route(DuartChannel *ch)
@@ -117,7 +129,7 @@ void duart_tx_poke(DuartChannel *ch)
     if (tx->state != TX_IDLE && tx->state != TX_BREAK_SOON) {
         return;
     }
-    if (may_start(ch)) {
+    if (may_start(ch) || may_hold(ch)) {
         hold(tx, TX_SYNC, true, to_falling_edge(tx) +
              (tx->shifter.bit_edges == UART_16X ? SYNC_EDGES_16X : 0));
     } else if (tx->state == TX_IDLE && may_break(ch)) {
@@ -125,11 +137,18 @@ void duart_tx_poke(DuartChannel *ch)
     }
 }
 
+/* Exar's sheet leaves no doubt that it takes a disable. */
+static bool underrun_turns_around(const DuartChannel *ch)
+{
+    return ch->duart->underrun_negates_rts && !ch->duart->variant->exar;
+}
+
 static void turn_around(void *opaque)
 {
     DuartChannel *ch = opaque;
 
-    if (!ch->tx.enabled && FIELD_EX8(ch->mr[2], MR2, TX_RTS)) {
+    if ((!ch->tx.enabled || underrun_turns_around(ch)) &&
+        FIELD_EX8(ch->mr[2], MR2, TX_RTS)) {
         ch->duart->opr &= ~BIT(ch->index);
         duart_update(ch->duart);
     }
@@ -145,6 +164,14 @@ static void start_turnaround(DuartChannel *ch)
     }
 }
 
+static uint16_t pop(DuartTx *tx)
+{
+    uint16_t character = tx->fifo[0];
+
+    memmove(tx->fifo, tx->fifo + 1, --tx->fill * sizeof(tx->fifo[0]));
+    return character;
+}
+
 /* The line is free, and CTS is looked at. */
 static void next_character(DuartChannel *ch)
 {
@@ -152,6 +179,11 @@ static void next_character(DuartChannel *ch)
     UartCountdown *cd = &tx->shifter.countdown;
 
     tx->was_empty = false;
+    if (!may_start(ch) && may_hold(ch)) {
+        tx->held = pop(tx);
+        tx->holding = true;
+        tx->safe_ns = 0;
+    }
     if (may_start(ch)) {
         tx->sync_edge = uart_clock_edge(cd->tree, cd->clock);
         hold(tx, TX_START, false, tx->shifter.bit_edges);
@@ -177,13 +209,13 @@ static void transfer(DuartChannel *ch)
 {
     DuartTx *tx = &ch->tx;
     UartLine line = duart_line(ch, true);
-    unsigned character = tx->fifo[0];
+    unsigned character = tx->holding ? tx->held : pop(tx);
 
+    tx->holding = false;
     /* Only Exar's FIFO holds the tag. */
     if (!ch->duart->variant->exar) {
         character = (character & ~CHAR_NINTH) | address_tag(ch);
     }
-    memmove(tx->fifo, tx->fifo + 1, --tx->fill * sizeof(tx->fifo[0]));
     trace_duart_tx(ch->duart->chip.slot, 'A' + ch->index, character & 0xff,
                    uart_sim_now());
 
@@ -203,7 +235,7 @@ static void shifter_done(void *opaque)
         transfer(ch);
         break;
     case TX_DATA:
-        if (!tx->fill && !tx->enabled) {
+        if (!tx->fill && (!tx->enabled || underrun_turns_around(ch))) {
             start_turnaround(ch);
         }
         next_character(ch);
@@ -281,7 +313,10 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
         bool was_empty = is_empty(tx);
 
         tx->fifo[tx->fill++] = data | address_tag(ch);
-        uart_countdown_stop(&tx->turnaround);
+        tx->never_loaded = false;
+        if (!underrun_turns_around(ch)) {
+            uart_countdown_stop(&tx->turnaround);
+        }
         duart_tx_poke(ch);
         if (was_empty && tx->state == TX_SYNC) {
             tx->was_empty = true;
@@ -292,6 +327,10 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
 
 void duart_tx_enable(DuartChannel *ch)
 {
+    if (!ch->tx.enabled) {
+        ch->tx.never_loaded = !ch->duart->enable_sets_txemt &&
+                              is_empty(&ch->tx);
+    }
     ch->tx.enabled = true;
     ch->tx.was_reset = false;
     duart_tx_poke(ch);
@@ -307,7 +346,7 @@ static void discard(DuartTx *tx)
 {
     tx->state = TX_IDLE;
     tx->fill = 0;
-    tx->was_empty = false;
+    tx->was_empty = tx->holding = false;
     tx->safe_ns = 0;
     uart_tx_abort(&tx->shifter);
 }

@@ -8,6 +8,7 @@
 /* Exar's sheet gives no lowest frequency, nor a highest for the clock pins. */
 #define XR88C92_FAMILY \
     .min_hz = 1, .max_hz = 24 * MHZ, \
+    .recovery_ns = 100, /* at 3.3 V */ \
     .min_preset = 1, \
     .inputs = 7, .ipr_ones = 0x00, .rxb_clock_pin = 6, \
     .has_mr0 = true, \
@@ -20,6 +21,7 @@ static const DuartVariant variants[] = {
         .description = "Philips SC26C92 DUART",
         .min_hz = MHZ / 10, .max_hz = 8 * MHZ,
         .max_16x_hz = 16 * MHZ, .max_1x_hz = MHZ, .max_ct_hz = 8 * MHZ,
+        .recovery_ns = 30,
         .rx_depth = 8, .rx_level = { 1, 3, 6, 8 },
         .tx_depth = 8, .tx_level = { 8, 4, 6, 1 },
         .min_preset = 2,
@@ -35,6 +37,7 @@ static const DuartVariant variants[] = {
         .description = "Philips SC68C92 DUART",
         .min_hz = MHZ, .max_hz = 4 * MHZ,
         .max_16x_hz = 2 * MHZ, .max_1x_hz = MHZ, .max_ct_hz = 8 * MHZ,
+        .recovery_ns = 50,
         .rx_depth = 8, .rx_level = { 1, 3, 6, 8 },
         .tx_depth = 8, .tx_level = { 8, 4, 6, 1 },
         .min_preset = 2,
@@ -43,6 +46,7 @@ static const DuartVariant variants[] = {
         .has_mr0 = true,
         .has_ivr = true,
         .doubtful_rates = true,
+        .doubtful_tx_level = true,
         .spaces_cr_writes = true,
         .needs_clock_for_dtack = true,
     }, {
@@ -50,6 +54,7 @@ static const DuartVariant variants[] = {
         .description = "Philips SCN68681 DUART",
         .min_hz = 1, .max_hz = 4 * MHZ,
         .max_16x_hz = 2 * MHZ, .max_1x_hz = MHZ, .max_ct_hz = 4 * MHZ,
+        .recovery_ns = 90,
         .rx_depth = 3, .rx_level = { 1, 3 },
         .tx_depth = 1, .tx_level = { 1 },
         .min_preset = 2,
@@ -83,6 +88,7 @@ static void variant_class_init(ObjectClass *klass, void *data)
     DEVICE_CLASS(klass)->desc = variant->description;
     UART_CHIP_CLASS(klass)->min_hz = variant->min_hz;
     UART_CHIP_CLASS(klass)->max_hz = variant->max_hz;
+    UART_CHIP_CLASS(klass)->recovery_ns = variant->recovery_ns;
     DUART_CLASS(klass)->variant = variant;
 }
 

@@ -90,13 +90,29 @@ static bool ignores_rx_reset(const DuartChannel *ch)
     return ch->duart->variant->multidrop_blocks_reset && duart_is_multidrop(ch);
 }
 
+static void oscillator_started(void *opaque)
+{
+    Duart *s = opaque;
+
+    uart_chip_stop_x1(&s->chip, false);
+    duart_configure(s);
+}
+
+static void start_oscillator(Duart *s, uint32_t us)
+{
+    s->oscillator_ns = uart_sim_now() + (int64_t)us * SCALE_US;
+    uart_event_set(&s->oscillator, us ? s->oscillator_ns : UART_NEVER);
+    uart_chip_stop_x1(&s->chip, us);
+    s->starts_cold = false;
+}
+
 static void set_power_down(Duart *s, bool down)
 {
-    if (s->chip.x1_stopped && !down) {
-        s->oscillator_ns = uart_sim_now() +
-                           (int64_t)s->oscillator_start_us * SCALE_US;
+    if (down) {
+        uart_chip_stop_x1(&s->chip, true);
+    } else if (duart_is_powered_down(s)) {
+        start_oscillator(s, s->oscillator_start_us);
     }
-    uart_chip_stop_x1(&s->chip, down);
 }
 
 static void run_command(DuartChannel *ch, unsigned command)
@@ -185,7 +201,7 @@ static uint8_t read_test(DuartChannel *ch)
 /* On an Exar part only commands reach a pin that serves as RTS. */
 static uint8_t settable_outputs(const Duart *s)
 {
-    uint8_t pins = 0xff;
+    uint8_t pins = duart_ports_are_dead(s) ? 0 : 0xff;
 
     for (int i = 0; s->variant->exar && i < UART_CHANNELS; i++) {
         if (FIELD_EX8(s->channel[i].mr[1], MR1, RX_RTS) ||
@@ -199,7 +215,7 @@ static uint8_t settable_outputs(const Duart *s)
 /* Makes both channels' registers look like channel A's. */
 static unsigned decode(Duart *s, unsigned reg, DuartChannel **ch)
 {
-    if (s->chip.x1_stopped && s->variant->needs_clock_for_dtack &&
+    if (duart_is_powered_down(s) && s->variant->needs_clock_for_dtack &&
         !s->auto_dtack) {
         uart_chip_violation(&s->chip, VIOLATION_BUS_HANG,
                             "no DTACKN for register 0x%x while powered down",
@@ -222,9 +238,11 @@ static uint8_t read_command(DuartChannel *ch, unsigned reg)
     } else {
         value = uart_chip_junk(&s->chip);
         s->ct.commands++;
-        if (s->chip.x1_stopped) {
+        if (duart_is_powered_down(s)) {
             uart_chip_violation(&s->chip, VIOLATION_POWERED_DOWN,
                                 "a C/T command with no oscillator");
+        } else if (s->chip.x1_stopped) {
+            /* Lost, but the sheets forbid only writes to CR at this time. */
         } else if (reg == DUART_START) {
             duart_ct_start_command(s);
         } else {
@@ -375,6 +393,10 @@ static void duart_reset(UartChip *chip)
 {
     Duart *s = to_duart(chip);
 
+    if (device_is_in_reset(DEVICE(s))) {
+        start_oscillator(s, 0);
+    }
+    set_power_down(s, false);
     for (int i = 0; i < UART_CHANNELS; i++) {
         reset_channel(&s->channel[i]);
     }
@@ -384,13 +406,20 @@ static void duart_reset(UartChip *chip)
     s->ivr = s->variant->has_ivr ? IVR_AFTER_RESET : undefined(s);
     s->ct.preset = undefined(s) << 8;
     s->ct.preset |= undefined(s);
-    s->oscillator_ns = 0;
     /* Only a reset of the machine is followed by its boot loader. */
     s->brg_test = s->variant->has_test_modes && s->boot_brg_test &&
                   device_is_in_reset(DEVICE(s));
     duart_ct_reset(s);
     duart_pins_reset(s);
     duart_configure(s);
+}
+
+static void duart_power_on(UartChip *chip)
+{
+    Duart *s = to_duart(chip);
+
+    start_oscillator(s, MAX(s->cold_start_us, s->oscillator_start_us));
+    s->starts_cold = true;
 }
 
 static void duart_input(UartChip *chip, unsigned pin, bool level)
@@ -456,7 +485,7 @@ static uint64_t duart_peek(UartChip *chip, unsigned channel,
         [PEEK_CT_RUNNING] = s->ct.running,
         [PEEK_CT_COMMANDS] = s->ct.commands,
         [PEEK_IVR] = s->ivr,
-        [PEEK_POWERED_DOWN] = chip->x1_stopped,
+        [PEEK_POWERED_DOWN] = duart_is_powered_down(s),
         [PEEK_BRG_TEST] = s->brg_test,
     };
 
@@ -475,6 +504,7 @@ static void duart_init(Object *obj)
     }
     duart_ct_init(s);
     duart_pins_init(s);
+    uart_event_init(&s->oscillator, oscillator_started, NULL, s);
 }
 
 static void duart_post_init(Object *obj)
@@ -496,8 +526,19 @@ static const Property duart_properties[] = {
                      false),
     DEFINE_PROP_BOOL("turnaround-drains", Duart, turnaround_drains, true),
     DEFINE_PROP_BOOL("regular-rates", Duart, regular_rates, false),
+    DEFINE_PROP_BOOL("break-flag-stays", Duart, break_flag_stays, false),
+    DEFINE_PROP_BOOL("empty-watchdog", Duart, empty_watchdog, false),
+    DEFINE_PROP_BOOL("tx-interrupt-is-txrdy", Duart, tx_interrupt_is_txrdy,
+                     false),
+    DEFINE_PROP_BOOL("enable-sets-txemt", Duart, enable_sets_txemt, true),
+    DEFINE_PROP_BOOL("underrun-negates-rts", Duart, underrun_negates_rts,
+                     false),
+    DEFINE_PROP_BOOL("cts-holds-in-shifter", Duart, cts_holds_in_shifter,
+                     false),
+    DEFINE_PROP_BOOL("ports-need-clock", Duart, ports_need_clock, false),
     DEFINE_PROP_UINT8("command-gap", Duart, command_gap, 6),
     DEFINE_PROP_UINT32("oscillator-start-us", Duart, oscillator_start_us, 0),
+    DEFINE_PROP_UINT32("cold-start-us", Duart, cold_start_us, 0),
     DEFINE_PROP_BOOL("auto-dtack", Duart, auto_dtack, false),
     DEFINE_PROP_BOOL("boot-brg-test", Duart, boot_brg_test, false),
 };
@@ -514,6 +555,7 @@ static void duart_class_init(ObjectClass *klass, void *data)
     cc->read = duart_read;
     cc->write = duart_write;
     cc->reset = duart_reset;
+    cc->power_on = duart_power_on;
     cc->input = duart_input;
     cc->refresh = duart_refresh;
     cc->line = duart_far_line;

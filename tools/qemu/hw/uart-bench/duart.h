@@ -105,6 +105,7 @@ typedef struct DuartVariant {
     uint32_t max_16x_hz;
     uint32_t max_1x_hz;
     uint32_t max_ct_hz;
+    uint32_t recovery_ns;
 
     uint8_t rx_depth;
     uint8_t tx_depth;
@@ -121,6 +122,7 @@ typedef struct DuartVariant {
     bool has_ivr;
     bool has_test_modes;
     bool doubtful_rates;        /* three cells of Extended I */
+    bool doubtful_tx_level;     /* ISR[0] is also called a copy of TxRDY */
     bool spaces_commands;
     bool spaces_cr_writes;
     bool shares_timeout;
@@ -156,6 +158,10 @@ typedef struct DuartTx {
     bool was_reset;         /* and not enabled since */
     bool was_empty;         /* when the character in TX_SYNC was loaded */
     bool wants_break;
+    /* Only under another reading */
+    bool never_loaded;      /* since the enable, so TxEMT is not set */
+    bool holding;           /* @held waits for CTS in the shift register */
+    uint16_t held;
 } DuartTx;
 
 typedef struct DuartRx {
@@ -180,6 +186,8 @@ typedef struct DuartRx {
     bool echo_next;
     bool echo_is_new;       /* echo_next has not been sent yet */
     bool echo_level;
+    /* Only under another reading */
+    bool break_stays;       /* SR[7], after its character was read */
 } DuartRx;
 
 typedef struct DuartChannel {
@@ -232,6 +240,8 @@ struct Duart {
     uint8_t accepted;       /* IP0-IP3, as the detectors know them */
     bool brg_test;
     int64_t oscillator_ns;  /* when it will have started */
+    UartEvent oscillator;   /* pending while it starts */
+    bool starts_cold;       /* with the supply, not by a command */
 
     /* Readings of unclear text */
     OnOffAuto break_sets_fe;
@@ -242,9 +252,17 @@ struct Duart {
     bool disabled_rx_interrupts;
     bool turnaround_drains;
     bool regular_rates;
+    bool break_flag_stays;
+    bool empty_watchdog;
+    bool tx_interrupt_is_txrdy;
+    bool enable_sets_txemt;
+    bool underrun_negates_rts;
+    bool cts_holds_in_shifter;
+    bool ports_need_clock;
     bool auto_dtack;
     uint8_t command_gap;
     uint32_t oscillator_start_us;
+    uint32_t cold_start_us;
     bool boot_brg_test;
 };
 
@@ -271,6 +289,17 @@ static inline bool duart_is_echoing(const DuartChannel *ch)
 static inline bool duart_is_multidrop(const DuartChannel *ch)
 {
     return FIELD_EX8(ch->mr[1], MR1, PARITY_MODE) == MULTIDROP;
+}
+
+/* X1 is stopped too while the oscillator starts. */
+static inline bool duart_is_powered_down(const Duart *s)
+{
+    return s->chip.x1_stopped && !uart_event_pending(&s->oscillator);
+}
+
+static inline bool duart_ports_are_dead(const Duart *s)
+{
+    return s->ports_need_clock && s->chip.x1_stopped;
 }
 
 /* Where the Philips sheets are unclear, Exar's often says the opposite. */

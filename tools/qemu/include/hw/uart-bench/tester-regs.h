@@ -167,6 +167,7 @@ enum tester_violation {
     VIOLATION_NEEDS_RESET,      /* XR parts: CSR or ACR[7] without a reset */
     VIOLATION_CLOCK_RANGE,      /* an external clock in use is too fast */
     VIOLATION_UNKNOWN,          /* use of something no source describes */
+    VIOLATION_BUS_RECOVERY,     /* an access too soon after the last */
     VIOLATION_KINDS
 };
 #define VIOLATION_BIT(kind) (1u << (kind))

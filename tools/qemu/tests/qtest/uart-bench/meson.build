@@ -13,6 +13,7 @@ if config_all_devices.has_key('CONFIG_SC26C92') and 'aarch64-softmmu' in target_
     'test-modes.c',
     'test-pins.c',
     'test-random.c',
+    'test-readings.c',
     'test-registers.c',
     'test-rx.c',
     'test-tester.c',

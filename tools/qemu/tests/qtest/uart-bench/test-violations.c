@@ -173,6 +173,23 @@ CHIP_TEST(powered_down, SC26C92 | XR88C92, "oscillator-start-us=100")
     assert_tx_status(TXRDY | TXEMT);
 }
 
+CHIP_TEST(bus_recovery, ALL, "bus-recovery-ns=10")
+{
+    int needed = chip_is(SC26C92) ? 30 : chip_is(SC68C92) ? 50
+                 : chip_is(SCN68681) ? 90 : 100;
+
+    declare();
+    wait_ns(US);
+    new_violations(VIOLATION_BUS_RECOVERY);
+    rd(SR);
+    wait_ns(needed - 10);
+    wr(IMR, 0);
+    assert_no_violation();
+    wait_ns(needed - 11);
+    rd(SR);
+    assert_violation(BUS_RECOVERY);
+}
+
 CHIP_TEST(bus_hang, SC68C92)
 {
     declare();
