@@ -8,7 +8,9 @@
 
 #include <linux/cleanup.h>
 #include <linux/hrtimer.h>
+#include <linux/irq.h>
 #include <linux/kfifo.h>
+#include <linux/ratelimit.h>
 #include <linux/serial_core.h>
 #include <linux/slab.h>
 #include <linux/timer.h>
@@ -120,6 +122,23 @@ static inline void uart_recheck_cts(struct uart_port *uart, bool cts)
 {
 	uart->hw_stopped = uart_softcts_mode(uart) && !cts;
 }
+
+/*
+ * The core runs each handler of a shared line once, which loses edges, and has no way to
+ * ask who shares it. In a handler the list is safe to walk: free_irq() waits for them all.
+ * This declares the variable "action".
+ */
+#define for_each_irq_action(data)							\
+	for (struct irqaction *action = READ_ONCE(irq_data_to_desc(data)->action); action;	\
+	     action = READ_ONCE(action->next))
+
+/* The one level that dmesg has and a console does not show. dev_dbg() would reach neither. */
+#define KERN_NO_CONSOLE		KERN_DEBUG
+
+/* An ordinary limit tells the console how many messages it has suppressed. */
+#define QUIET_RATELIMIT_INIT								\
+	RATELIMIT_STATE_INIT_FLAGS(limit, DEFAULT_RATELIMIT_INTERVAL, DEFAULT_RATELIMIT_BURST,	\
+				   RATELIMIT_MSG_ON_RELEASE)
 
 /* A console's tty outlasts its last close, and older kernels remove its port without a shutdown. */
 static inline void uart_shutdown_leftover(struct uart_port *uart)

@@ -57,6 +57,7 @@ struct sc26c562_port {
 	bool rx_on;
 	bool rx_ignored;
 	bool break_pending;
+	bool cts_may_hold;		/* bytes were loaded while CTS gated the transmitter */
 	u8 data_mask;
 	ktime_t tx_done;		/* when all that was loaded will have left */
 };
@@ -107,6 +108,7 @@ int sc26c562_board_read(struct sc26c562_chip *chip, struct platform_device *pdev
 
 /* sc26c562_chip.c */
 int sc26c562_chip_probe(struct sc26c562_chip *chip);
+void sc26c562_note(struct sc26c562_port *port, const char *text);
 void sc26c562_command(struct sc26c562_port *port, u8 command);
 void sc26c562_update_ier(struct sc26c562_port *port, u8 bits, bool on);
 void sc26c562_update_omr(struct sc26c562_port *port, u8 mask, u8 bits);
@@ -127,6 +129,7 @@ extern const struct uart_ops sc26c562_uart_ops;
 /* sc26c562_termios.c */
 void sc26c562_set_termios(struct uart_port *uart, struct ktermios *termios,
 			  const struct ktermios *old);
+void sc26c562_break_ctl(struct uart_port *uart, int on);
 void sc26c562_loop_work(struct work_struct *work);
 
 /* sc26c562_gpio.c */

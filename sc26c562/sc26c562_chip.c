@@ -6,6 +6,15 @@
 
 #define COMMAND_X1_PERIODS	3
 
+/* For dmesg alone. A console can stop the machine for seconds, which no user may bring about. */
+void sc26c562_note(struct sc26c562_port *port, const char *text)
+{
+	static struct ratelimit_state limit = QUIET_RATELIMIT_INIT;
+
+	if (__ratelimit(&limit))
+		dev_printk(KERN_NO_CONSOLE, port->chip->dev, "%s: %s\n", port->uart.name, text);
+}
+
 void sc26c562_command(struct sc26c562_port *port, u8 command)
 {
 	sc26c562_write(port, SC26C562_CCR, command);
@@ -62,6 +71,7 @@ void sc26c562_discard_tx(struct sc26c562_port *port)
 	sc26c562_update_ier(port, IER_TXRDY, false);
 	sc26c562_command(port, CCR_RESET_TX);
 	sc26c562_command(port, CCR_ENABLE_TX);
+	port->cts_may_hold = false;
 }
 
 /* If the chip still has this mode, the transmitter keeps what CTS has held since a close. */
@@ -69,6 +79,8 @@ void sc26c562_channel_start(struct sc26c562_port *port, const struct sc26c562_mo
 {
 	if (memcmp(mode, &port->mode, sizeof(*mode)) ||
 	    sc26c562_read(port, SC26C562_CMR1) != mode->cmr1) {
+		if (port->cts_may_hold)
+			sc26c562_note(port, "new settings; any output that CTS held is lost");
 		port->mode = *mode;
 		program_channel(port);
 		/* As boards do, so that both directions begin afresh in the new mode */

@@ -120,6 +120,7 @@ static bool transmit(struct sc26c562_port *port)
 		more = next_char(port, &ch);
 		if (more)
 			sc26c562_write(port, SC26C562_TXFIFO, ch);
+		port->cts_may_hold |= more && port->mode.tpr & TPR_CTS;
 		moved |= more || port->ier & IER_TXRDY;
 	}
 	sc26c562_update_ier(port, IER_TXRDY, more);
@@ -171,9 +172,9 @@ bool sc26c562_tx_drain(struct sc26c562_port *port)
 		fsleep(div_u64(port->frame_ns, NSEC_PER_USEC));
 	} while (!late);
 
-	dev_warn_ratelimited(port->chip->dev,
-			     "%s: the transmitter does not empty; what it holds is lost\n",
-			     port->uart.name);
+	sc26c562_note(port, "the transmitter does not empty; what it holds is lost");
+	guard(uart_port_lock_irqsave)(&port->uart);
+	port->cts_may_hold = false;
 	return false;
 }
 

@@ -89,13 +89,6 @@ static void sc26c562_flush_buffer(struct uart_port *uart)
 		sc26c562_discard_tx(port);
 }
 
-/* The command is not known, and this operation cannot fail. */
-static void sc26c562_break_ctl(struct uart_port *uart, int on)
-{
-	if (on)
-		dev_warn_ratelimited(uart->dev, "%s: cannot send a break\n", uart->name);
-}
-
 static const char *sc26c562_type(struct uart_port *uart)
 {
 	return "SC26C562";

@@ -22,6 +22,7 @@
 
 /* TPR[1:0] and RPR[1:0] are the number of data bits, less 5. */
 #define SC26C562_TPR		0x04
+#define  TPR_8_BITS		0x03
 #define  TPR_CTS		BIT(2)
 #define  TPR_STOP_1		0x70
 #define  TPR_STOP_1_CS5		0x00	/* 17/16, the least after 5 data bits */

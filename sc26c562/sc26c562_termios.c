@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rates and formats, and changing a channel's mode without harm to its data */
+#include <linux/delay.h>
 #include <linux/math64.h>
 #include <linux/tty.h>
 
@@ -8,6 +9,8 @@
 #define DEFAULT_BAUD		9600
 #define TOLERANCE_PERCENT	2
 #define MILLI			1000
+/* A zero with parity, its stop bit, and time to begin */
+#define BREAK_BITS		13
 
 /* By code, with the nominal crystal */
 static const u32 brg_millibaud[] = {
@@ -148,6 +151,35 @@ void sc26c562_set_termios(struct uart_port *uart, struct ktermios *termios,
 		uart->status |= UPSTAT_AUTOCTS;
 	else
 		uart->status &= ~UPSTAT_AUTOCTS;
+	sc26c562_start_tx(uart);
+}
+
+/* The command for a break is not known, so send a zero at the slowest rate, and only that. */
+void sc26c562_break_ctl(struct uart_port *uart, int on)
+{
+	struct sc26c562_port *port = to_sc26c562_port(uart);
+	struct rate slowest = nth_rate(port, 0, TTR_BRG);
+	struct sc26c562_mode mode, slow;
+
+	guard(mutex)(&port->mutex);
+
+	if (!on || !port->running)
+		return;
+	sc26c562_tx_drain(port);
+
+	mode = port->mode;
+	slow = mode;
+	slow.ttr = slowest.timing;
+	slow.tpr = TPR_8_BITS | TPR_STOP_1;
+	scoped_guard(uart_port_lock_irqsave, uart) {
+		change_mode(port, &slow);
+		port->tx_held = true;
+		sc26c562_write(port, SC26C562_TXFIFO, 0);
+	}
+	msleep(BREAK_BITS * MSEC_PER_SEC * MILLI / (u32)slowest.millibaud);
+
+	guard(uart_port_lock_irqsave)(uart);
+	change_mode(port, &mode);
 	sc26c562_start_tx(uart);
 }
 

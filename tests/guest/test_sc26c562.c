@@ -140,11 +140,43 @@ TEST_F(channel, termios_tells_what_is_not_there)
 	EXPECT_EQ(BAUD, port_baud(self->fd));
 	port_cflag(self->fd, CLOCAL, false);
 	EXPECT_TRUE(port_get_termios(self->fd).c_cflag & CLOCAL);
+}
 
+TEST_F(channel, a_break_is_a_zero_at_50_baud_between_the_data)
+{
+	struct tester_char heard[4];
+	struct tester_edge edges[64];
+	size_t count;
+
+	port_set(self->fd, BAUD, "7E1");
+	tester_format(self->line, BAUD, "7E1");
+	port_write(self->fd, "a", 1);
 	tester_watch(PIN_TXD(self->line));
-	ioctl(self->fd, TCSBRK, 0);
-	EXPECT_EQ(0, tester_edges(PIN_TXD(self->line), &(struct tester_edge){}, 1));
-	EXPECT_EQ(1, log_count("cannot send a break"));
+	ASSERT_EQ(0, ioctl(self->fd, TCSBRK, 0));
+	count = tester_edges(PIN_TXD(self->line), edges, ARRAY_SIZE(edges));
+	port_write(self->fd, "b", 1);
+	port_drain(self->fd);
+
+	ASSERT_EQ(3, tester_capture(self->line, heard, ARRAY_SIZE(heard)));
+	EXPECT_TRUE(heard[0].data == 'a' && !(heard[0].flags & ~CHAR_NINTH));
+	EXPECT_TRUE(heard[1].flags & CHAR_BREAK);
+	EXPECT_TRUE(heard[2].data == 'b' && !(heard[2].flags & ~CHAR_NINTH));
+	/* The start bit, eight zeros and their even parity */
+	EXPECT_EQ(200, (edges[count - 1].ns - edges[count - 2].ns + MS / 2) / MS);
+}
+
+TEST_F(channel, a_change_that_may_lose_held_bytes_says_so)
+{
+	log_refill();
+	hold_with_cts(self->line, self->fd);
+	port_set(self->fd, 19200, "8N1");
+	EXPECT_EQ(0, log_count("is lost"));
+
+	port_write(self->fd, "ab", 2);
+	port_set(self->fd, BAUD, "8N1");
+	EXPECT_EQ(1, log_count("any output that CTS held is lost"));
+	port_set(self->fd, 19200, "8N1");
+	EXPECT_EQ(1, log_count("is lost"));
 }
 
 TEST_F(channel, b0_drops_the_lines_and_keeps_the_rate)
