@@ -14,7 +14,10 @@ BINDINGS = "Documentation/devicetree/bindings"
 BORROWED = ("serial/serial.yaml", "serial/rs485.yaml", "serial/serial-peripheral-props.yaml",
             "clock/fixed-clock.yaml", "regulator/regulator.yaml",
             "regulator/fixed-regulator.yaml", "gpio/pl061-gpio.yaml", "input/input.yaml",
-            "input/gpio-keys.yaml")
+            "input/gpio-keys.yaml", "memory-controllers/*-props.yaml",
+            "memory-controllers/ingenic,nemc-peripherals.yaml",
+            "memory-controllers/ti,gpmc-child.yaml",
+            "memory-controllers/fsl/fsl,imx-weim-peripherals.yaml")
 
 
 def tool(name: str, *arguments: str | Path) -> list[str | Path]:
@@ -29,6 +32,17 @@ def compile_tree(text: str, blob: Path) -> str:
                       blob.with_suffix(".dts"), quiet=True)
 
 
+def make_schema(work: Path) -> str:
+    """Put the bindings into work/bindings, and all that they say into work/schema.json."""
+    for top, patterns in ((kernel.source("latest"), BORROWED), (host.ROOT, ["serial/*.yaml"])):
+        for path in (path for pattern in patterns for path in (top / BINDINGS).glob(pattern)):
+            copy = work / "bindings" / path.relative_to(top / BINDINGS)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(path.read_bytes())
+    return complaints(*tool("dt-mk-schema", "-j", "-o", work / "schema.json", work / "bindings"),
+                      quiet=True)
+
+
 def schema() -> str:
     from vm import board  # it needs a package that lint installs first
 
@@ -39,17 +53,12 @@ def schema() -> str:
 
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
-        for path in [*(linux / name for name in BORROWED), *ours]:
-            copy = work / "bindings" / path.parent.name / path.name
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(path.read_bytes())
-        found = complaints("yamllint", "--strict", "-f", "parsable", "-c", linux / ".yamllint",
-                           *ours)
+        found = make_schema(work)
+        found += complaints("yamllint", "--strict", "-f", "parsable", "-c", linux / ".yamllint",
+                            *ours)
         found += complaints(*tool("dt-doc-validate", "-u", work / "bindings",
                                   *(work / "bindings/serial" / path.name for path in ours)),
                             quiet=True)
-        found += complaints(*tool("dt-mk-schema", "-j", "-o", work / "schema.json",
-                                  work / "bindings"), quiet=True)
 
         blobs = []
         for binding in ours:

@@ -117,6 +117,18 @@ properties:
         - op6-txa-interrupt
         - op7-txb-interrupt
 
+  nxp,power-down:
+    type: boolean
+    description:
+      The oscillator may be stopped while nothing uses the chip. Leave this out
+      if X2 clocks anything else.
+
+  nxp,recovery-delay-ns:
+    maximum: 1000
+    description:
+      The time that software must let pass after each access, because the bus
+      leaves the chip too little.
+
   nxp,timer-mode:
     $ref: /schemas/types.yaml#/definitions/uint32
     maximum: 7
@@ -145,6 +157,12 @@ patternProperties:
         type: boolean
         description: The channel's clock pins tick once a bit, not 16 times.
 
+      cts-rts-swap: false
+      rs485-rx-active-high: false
+      rx-threshold: false
+      rx-tx-swap: false
+      tx-threshold: false
+
     required:
       - reg
 
@@ -169,18 +187,23 @@ dependencies:
   nxp,timer-interrupt:
     - nxp,timer-mode
 
-if:
-  properties:
-    compatible:
-      enum:
-        - exar,xr88c192
-        - exar,xr88c92
-        - nxp,sc26c92
-then:
-  properties:
-    nxp,interrupt-vector: false
+allOf:
+  - $ref: /schemas/memory-controllers/mc-peripheral-props.yaml#
+  - if:
+      properties:
+        compatible:
+          enum:
+            - exar,xr88c192
+            - exar,xr88c92
+            - nxp,sc26c92
+    then:
+      properties:
+        nxp,interrupt-vector: false
+    else:
+      properties:
+        nxp,power-down: false
 
-additionalProperties: false
+unevaluatedProperties: false
 
 examples:
   - |
@@ -209,5 +232,38 @@ examples:
             reg = <1>;
             rts-gpios = <&duart 1 GPIO_ACTIVE_LOW>;
             linux,rs485-enabled-at-boot-time;
+        };
+    };
+
+  - |
+    /* On chip select 2 of a TI GPMC, which keeps the strobes 80 ns long and 40 ns apart */
+    #include <dt-bindings/interrupt-controller/irq.h>
+
+    bus@50000000 {
+        reg = <0x50000000 0x2000>;
+        ranges = <2 0 0x08000000 0x01000000>;
+        #address-cells = <2>;
+        #size-cells = <1>;
+
+        duart@2,0 {
+            compatible = "nxp,sc26c92";
+            reg = <2 0 0x10>;
+            interrupts = <5 IRQ_TYPE_LEVEL_LOW>;
+            clock-frequency = <3686400>;
+
+            bank-width = <1>;
+            gpmc,cs-on-ns = <0>;
+            gpmc,cs-rd-off-ns = <110>;
+            gpmc,cs-wr-off-ns = <110>;
+            gpmc,oe-on-ns = <20>;
+            gpmc,oe-off-ns = <100>;
+            gpmc,we-on-ns = <20>;
+            gpmc,we-off-ns = <100>;
+            gpmc,access-ns = <90>;
+            gpmc,rd-cycle-ns = <130>;
+            gpmc,wr-cycle-ns = <130>;
+            gpmc,bus-turnaround-ns = <30>;
+            gpmc,cycle2cycle-delay-ns = <40>;
+            gpmc,cycle2cycle-samecsen;
         };
     };
