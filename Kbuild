@@ -30,7 +30,8 @@ ccflags-y += $(call define-with,MULTIDROP,$(with-multidrop))
 ccflags-y += $(call define-with,DIAGNOSTICS,$(with-diagnostics))
 ccflags-y += $(if $(with-diagnostics),,-DNOTRACE)
 
-parts-y := baud board chip hw irq line lock log ops pins poll ports rx sysfs termios tx types
+parts-y := baud board chip hw irq line lock log ops pins poll ports rx serve sysfs
+parts-y += takeover termios tx types
 parts-$(CONFIG_PM_SLEEP) += pm
 parts-$(with-console) += console
 parts-$(with-gpio) += gpio

@@ -9,6 +9,7 @@
 #include "sc26c92.h"
 #include "driver/debugfs.h"
 #include "driver/ports.h"
+#include "driver/takeover.h"
 
 static char port_name[12] = "ttySC";
 module_param_string(name, port_name, sizeof(port_name), 0444);
@@ -42,8 +43,8 @@ static void leave_chip(void *data)
 
 	guard(mutex)(&chip->mutex);
 	sc26c92_use_oscillator(chip, true);
-	/* At a reboot, a console has yet to print its last lines. */
-	sc26c92_for_each_port(chip)
+	/* A console may have yet to print its last lines. */
+	sc26c92_for_each_channel(chip)
 		if (port->line.running)
 			return;
 
@@ -69,22 +70,31 @@ static int sc26c92_probe(struct platform_device *pdev)
 		return dev_err_probe(dev, -EINVAL, "not a known chip\n");
 	mutex_init(&chip->mutex);
 	raw_spin_lock_init(&chip->hw.lock);
+	raw_spin_lock_init(&chip->hw.bus_lock);
 	raw_spin_lock_init(&chip->inputs.lock);
+	/* The probe is the first. */
+	chip->oscillator_users = 1;
 	platform_set_drvdata(pdev, chip);
 
-	err = sc26c92_board_read(chip, brg_test);
+	err = sc26c92_board_read(chip);
 	if (err)
 		return err;
 	err = sc26c92_pins_assign(chip);
 	if (err)
 		return err;
-	err = sc26c92_chip_probe(chip);
+	err = sc26c92_ports_init(chip);
+	if (err)
+		return err;
+	err = sc26c92_poll_probe(chip);
+	if (err)
+		return err;
+	err = sc26c92_take_over(chip, brg_test);
 	if (err)
 		return err;
 	err = devm_add_action_or_reset(dev, leave_chip, chip);
 	if (err)
 		return err;
-	err = chip->board.irq ? sc26c92_irq_probe(chip) : sc26c92_poll_probe(chip);
+	err = chip->board.irq ? sc26c92_irq_probe(chip) : 0;
 	if (err)
 		return err;
 	/* Before the ports, whose RS-485 termination may be on one of our pins */
@@ -99,8 +109,7 @@ static int sc26c92_probe(struct platform_device *pdev)
 		return err;
 
 	guard(mutex)(&chip->mutex);
-	if (!sc26c92_board_needs_oscillator(chip))
-		sc26c92_use_oscillator(chip, false);
+	sc26c92_use_oscillator(chip, false);
 	return 0;
 }
 

@@ -7,12 +7,13 @@
  *
  * chip->mutex	  the oscillator's users, the lines' users and the rate plan.
  *		  Nothing waits for a line while it holds this.
- * uart.lock	  one port's state. Nothing holds both ports' locks at once.
+ * uart.lock	  one port's state. Nothing waits for the second port's lock.
  * irq.lock, poll.lock, inputs.lock
  *		  each its own structure; never two of them at once
  * hw.lock	  the shadows, the MR pointers and the command registers
+ * hw.bus_lock	  one access, on a board that needs a recovery time
  *
- * The last four are raw, because GPIO and irq_chip calls take them.
+ * The last five are raw, because GPIO and irq_chip calls take them.
  */
 #ifndef SC26C92_H
 #define SC26C92_H
@@ -20,6 +21,7 @@
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/interrupt.h>
+#include <linux/kgdb.h>
 #include <linux/mutex.h>
 #include <linux/serial_core.h>
 
@@ -84,11 +86,13 @@ struct sc26c92_chip {
 	struct sc26c92_board board;
 	struct sc26c92_pins pins;
 	struct sc26c92_hw hw;
-	unsigned int oscillator_users;	/* chip.c */
+	u8 oscillator_users;		/* chip.c */
+	bool tx_isr_is_txrdy;		/* chip.c: it promises one free place, not all */
+	bool break_flag_stays;		/* chip.c: SR[7] outlasts its byte, until command 4 */
+	struct sc26c92_pm pm;
 	struct sc26c92_inputs inputs;
 	struct sc26c92_irq irq;
 	struct sc26c92_poll poll;
-	struct sc26c92_pm pm;
 	struct sc26c92_edges edges;	/* gpio.c */
 
 	struct sc26c92_port *first_port;	/* ports.c: those that the board has not disabled */
@@ -100,22 +104,60 @@ static inline struct sc26c92_port *to_sc26c92_port(struct uart_port *uart)
 	return container_of(uart, struct sc26c92_port, uart);
 }
 
-/* Declares the variable "port". */
+/* Both declare the variable "port". Firmware may use a channel that is no port of ours. */
 #define sc26c92_for_each_port(duart) \
 	for (struct sc26c92_port *port = (duart)->first_port; port; port = port->next)
+#define sc26c92_for_each_channel(duart) \
+	for (struct sc26c92_port *port = (duart)->ports, *__end = port + 2; port < __end; port++)
+
+/* A panic, an oops or kgdb may have stopped the holder of any lock. */
+static inline bool sc26c92_in_crash(void)
+{
+	return oops_in_progress || in_dbg_master();
+}
 
 static inline bool sc26c92_board_needs_oscillator(const struct sc26c92_chip *chip)
 {
 	return chip->board.owns_timer || chip->pins.clock_output;
 }
 
-/* Waits for a running handler. On a polled chip, nothing may need polling any more. */
+static inline bool sc26c92_may_power_down(const struct sc26c92_chip *chip)
+{
+	return chip->board.allows_power_down && !sc26c92_board_needs_oscillator(chip);
+}
+
+/* Where the board lets it stop, the oscillator runs while it has a user. */
+static inline void sc26c92_use_oscillator(struct sc26c92_chip *chip, bool use)
+{
+	lockdep_assert_held(&chip->mutex);
+
+	if ((use ? !chip->oscillator_users++ : !--chip->oscillator_users) &&
+	    sc26c92_may_power_down(chip))
+		sc26c92_switch_oscillator(chip, use);
+}
+
+/* A character in the format of these mode registers, in sixteenths of a bit */
+static inline unsigned int sc26c92_char_16ths(const struct sc26c92_type *type, u8 mr1, u8 mr2)
+{
+	unsigned int bits = 1 + 5 + (mr1 & MR1_BITS), stop = mr2 & MR2_STOP;
+	bool lengthened = !(mr1 & MR1_BITS) && type->lengthens_5bit_stop;
+
+	if ((mr1 & MR1_PARITY_MODE) != MR1_NO_PARITY)
+		bits++;
+	return 16 * bits + 9 + stop + (stop > MR2_STOP_1 || lengthened ? 8 : 0);
+}
+
+/* Waits for a running handler. Nothing may need polling any more. */
 static inline void sc26c92_sync_handler(struct sc26c92_chip *chip)
 {
 	if (chip->board.irq)
 		synchronize_irq(chip->board.irq);
-	else
-		hrtimer_cancel(&chip->poll.timer);
+	hrtimer_cancel(&chip->poll.timer);
+}
+
+static inline void sc26c92_port_unlock_and_sysrq(struct sc26c92_port *port)
+{
+	uart_unlock_and_check_sysrq_irqrestore(&port->uart, port->lock_flags);
 }
 
 /* hw.c's functions, for a port */
@@ -143,6 +185,16 @@ static inline void sc26c92_port_write(struct sc26c92_port *port, unsigned int re
 static inline void sc26c92_port_command(struct sc26c92_port *port, u8 command)
 {
 	sc26c92_command(port->chip, port->channel, command);
+}
+
+/* Lets a channel in reset transmit, with TxD held high. */
+static inline void sc26c92_loopback_begin(struct sc26c92_port *port, u8 csr)
+{
+	sc26c92_port_command(port, CR_POINT_MR1);
+	sc26c92_port_write(port, SC26C92_MR, MR1_8N);
+	sc26c92_port_write(port, SC26C92_MR, MR2_LOCAL_LOOP | MR2_STOP_1);
+	sc26c92_port_write(port, SC26C92_CSR, csr);
+	sc26c92_port_command(port, CR_TX_ENABLE);
 }
 
 static inline u8 sc26c92_mr(const struct sc26c92_port *port, unsigned int n)
@@ -210,6 +262,18 @@ static inline void sc26c92_drive(struct sc26c92_port *port, enum sc26c92_signal 
 	else if (wire->pin != SC26C92_NO_PIN)
 		sc26c92_update(port->chip, SC26C92_SHADOW_OPR, BIT(wire->pin),
 			       asserted == wire->active_low ? 0xff : 0);
+}
+
+/* modem.c's outputs. In RS-485 mode RTS is the transmitter's. */
+static inline void sc26c92_modem_set(struct sc26c92_port *port, unsigned int mctrl)
+{
+	if (!SC26C92_WITH_MODEM)
+		return;
+
+	port->modem.mctrl = mctrl;
+	if (!sc26c92_rs485_on(port))
+		sc26c92_drive(port, SC26C92_RTS, mctrl & TIOCM_RTS);
+	sc26c92_drive(port, SC26C92_DTR, mctrl & TIOCM_DTR);
 }
 
 #endif

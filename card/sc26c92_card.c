@@ -24,6 +24,7 @@
 #define MAX_STRIDE	256
 #define MAX_PORT	0xffff
 #define MAX_TIMER_MODE	7
+#define MAX_RECOVERY_NS	1000
 
 /* A parameter has one value for each chip, or one for them all. */
 struct parameter {
@@ -40,6 +41,7 @@ struct parameter {
 static char *chip[MAX_VALUES], *address[MAX_VALUES], *port[MAX_VALUES], *stride[MAX_VALUES];
 static char *width[MAX_VALUES], *big_endian[MAX_VALUES], *irq[MAX_VALUES], *vector[MAX_VALUES];
 static char *crystal[MAX_VALUES], *timer[MAX_VALUES], *timer_irq[MAX_VALUES];
+static char *recovery[MAX_VALUES], *power_down[MAX_VALUES], *level_irq[MAX_VALUES];
 static char *outputs[MAX_VALUES], *pins_a[MAX_VALUES], *pins_b[MAX_VALUES];
 
 #define PARAMETER(name, fallback)						\
@@ -72,9 +74,17 @@ PARAMETER(big_endian, "0");
 module_param_hw_array(big_endian, charp, other, &big_endian_count, 0444);
 MODULE_PARM_DESC(big_endian, "1 if the chip has the last byte of a wide access");
 
+PARAMETER(recovery, "none");
+module_param_hw_array(recovery, charp, other, &recovery_count, 0444);
+MODULE_PARM_DESC(recovery, "Nanoseconds to wait after each access, if the bus leaves too few");
+
 PARAMETER(irq, "0");
 module_param_hw_array(irq, charp, irq, &irq_count, 0444);
 MODULE_PARM_DESC(irq, "Interrupt, or 0 to poll");
+
+PARAMETER(level_irq, "0");
+module_param_hw_array(level_irq, charp, other, &level_irq_count, 0444);
+MODULE_PARM_DESC(level_irq, "1 if the interrupt is known to be level-triggered");
 
 PARAMETER(vector, "none");
 module_param_hw_array(vector, charp, other, &vector_count, 0444);
@@ -83,6 +93,10 @@ MODULE_PARM_DESC(vector, "Interrupt vector of a 68000-bus chip");
 PARAMETER(crystal, "3686400");
 module_param_hw_array(crystal, charp, other, &crystal_count, 0444);
 MODULE_PARM_DESC(crystal, "Frequency of X1 in Hz (default: 3686400)");
+
+PARAMETER(power_down, "0");
+module_param_hw_array(power_down, charp, other, &power_down_count, 0444);
+MODULE_PARM_DESC(power_down, "1 if the oscillator may stop while nothing uses the chip");
 
 PARAMETER(timer, "none");
 module_param_hw_array(timer, charp, other, &timer_count, 0444);
@@ -107,7 +121,7 @@ MODULE_PARM_DESC(pins_b, "Modem lines of port B");
 static const struct parameter *const parameters[] __initconst = {
 	&chip_param, &address_param, &port_param, &stride_param, &width_param, &big_endian_param,
 	&irq_param, &vector_param, &crystal_param, &timer_param, &timer_irq_param, &outputs_param,
-	&pins_a_param, &pins_b_param,
+	&pins_a_param, &pins_b_param, &recovery_param, &power_down_param, &level_irq_param,
 };
 
 static const char *const chip_names[] = { "sc26c92", "sc68c92", "scn68681", "xr88c92", "xr88c192" };
@@ -224,7 +238,7 @@ static int __init read_chip(struct card *card)
 
 static int __init read_resources(struct card *card)
 {
-	unsigned long memory, io, line, step, bytes, size;
+	unsigned long memory, io, line, step, bytes, size, level;
 
 	if (read_power_of_2(card, &stride_param, MAX_STRIDE, &step) ||
 	    read_power_of_2(card, &width_param, sizeof(u32), &bytes))
@@ -232,7 +246,8 @@ static int __init read_resources(struct card *card)
 	size = (NR_REGS - 1) * step + bytes;
 	if (read_number(card, &address_param, ULONG_MAX - size + 1, &memory) ||
 	    read_number(card, &port_param, MAX_PORT - size + 1, &io) ||
-	    read_number(card, &irq_param, INT_MAX, &line))
+	    read_number(card, &irq_param, INT_MAX, &line) ||
+	    read_number(card, &level_irq_param, 1, &level))
 		return -EINVAL;
 
 	if (!memory == !io)
@@ -250,7 +265,7 @@ static int __init read_resources(struct card *card)
 	card->resources[1] = (struct resource){
 		.start = line,
 		.end = line,
-		.flags = IORESOURCE_IRQ,
+		.flags = IORESOURCE_IRQ | (level ? IORESOURCE_IRQ_LOWLEVEL : 0),
 	};
 	ADD_PROPERTY(card, PROPERTY_ENTRY_U32("reg-shift", ilog2(step)));
 	ADD_PROPERTY(card, PROPERTY_ENTRY_U32("reg-io-width", bytes));
@@ -374,6 +389,8 @@ static int __init read_card(struct card *card)
 	       read_resources(card) ?:
 	       check_overlap(card) ?:
 	       copy_flag(card, &big_endian_param, "big-endian") ?:
+	       copy_number(card, &recovery_param, MAX_RECOVERY_NS, "nxp,recovery-delay-ns") ?:
+	       copy_flag(card, &power_down_param, "nxp,power-down") ?:
 	       copy_number(card, &vector_param, U8_MAX, "nxp,interrupt-vector") ?:
 	       copy_number(card, &crystal_param, U32_MAX, "clock-frequency") ?:
 	       copy_number(card, &timer_param, MAX_TIMER_MODE, "nxp,timer-mode") ?:

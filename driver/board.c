@@ -13,6 +13,7 @@
 #include "../sc26c92.h"
 
 #define MAX_REG_SHIFT	8
+#define MAX_RECOVERY_NS	1000
 #define PIN_1X_MAX_HZ	(1 * HZ_PER_MHZ)
 
 #define TIMER_CLOCK_PIN	2
@@ -50,6 +51,69 @@ static int read_port_nodes(struct sc26c92_chip *chip)
 	return devm_add_action_or_reset(chip->dev, put_port_nodes, &chip->board);
 }
 
+static bool gpio_is_late(struct sc26c92_chip *chip, struct fwnode_handle *node, const char *name)
+{
+	char property[sizeof("rs485-rx-during-tx-gpios")];
+	struct fwnode_reference_args ref;
+	struct gpio_desc *gpio;
+	bool own;
+
+	snprintf(property, sizeof(property), "%s-gpios", name);
+	if (fwnode_property_get_reference_args(node, property, "#gpio-cells", 0, 0, &ref))
+		return false;
+	own = device_match_fwnode(chip->dev, ref.fwnode);
+	fwnode_handle_put(ref.fwnode);
+	if (own)
+		return false;
+
+	gpio = fwnode_gpiod_get_index(node, name, 0, GPIOD_ASIS, dev_name(chip->dev));
+	if (!IS_ERR(gpio))
+		gpiod_put(gpio);
+	return gpio == ERR_PTR(-EPROBE_DEFER);
+}
+
+/* The name of a clock, supply or GPIO whose provider is not there yet, or NULL */
+static const char *find_late_supplier(struct sc26c92_chip *chip)
+{
+	static const char *const port_gpios[] = {
+		"rts", "dtr", "cts", "dsr", "dcd", "rng", "rs485-term", "rs485-rx-during-tx",
+	};
+	struct regulator *vcc = regulator_get_optional(chip->dev, "vcc");
+	struct clk_bulk_data *clocks;
+	int count;
+
+	if (vcc == ERR_PTR(-EPROBE_DEFER))
+		return "vcc";
+	if (!IS_ERR(vcc))
+		regulator_put(vcc);
+
+	count = clk_bulk_get_all(chip->dev, &clocks);
+	if (count == -EPROBE_DEFER)
+		return "a clock";
+	if (count > 0)
+		clk_bulk_put_all(count, clocks);
+
+	if (gpio_is_late(chip, dev_fwnode(chip->dev), "reset"))
+		return "reset";
+	for (unsigned int channel = 0; SC26C92_WITH_MODEM && channel < 2; channel++) {
+		struct fwnode_handle *node = chip->board.port_nodes[channel];
+
+		for (unsigned int i = 0; i < ARRAY_SIZE(port_gpios); i++)
+			if (fwnode_device_is_available(node) &&
+			    gpio_is_late(chip, node, port_gpios[i]))
+				return port_gpios[i];
+	}
+	return NULL;
+}
+
+/* Taking a clock, a supply or a GPIO changes it, so first see that all are there. */
+static int await_suppliers(struct sc26c92_chip *chip)
+{
+	const char *late = find_late_supplier(chip);
+
+	return late ? dev_err_probe(chip->dev, -EPROBE_DEFER, "waiting for %s\n", late) : 0;
+}
+
 static int map_ports(struct sc26c92_chip *chip, struct resource *window)
 {
 	struct device *dev = chip->dev;
@@ -69,7 +133,7 @@ static int read_window(struct sc26c92_chip *chip)
 {
 	struct device *dev = chip->dev;
 	struct resource *window = platform_get_mem_or_io(to_platform_device(dev), 0);
-	u32 shift = 0, width = 1, needed;
+	u32 shift = 0, width = 1, recovery_ns = 0, needed;
 
 	if (!window)
 		return dev_err_probe(dev, -EINVAL, "no reg property\n");
@@ -85,11 +149,17 @@ static int read_window(struct sc26c92_chip *chip)
 		return dev_err_probe(dev, -EINVAL,
 				     "reg-io-width %u does not fit reg and reg-shift\n", width);
 
+	device_property_read_u32(dev, "nxp,recovery-delay-ns", &recovery_ns);
+	if (recovery_ns > MAX_RECOVERY_NS)
+		return dev_err_probe(dev, -EINVAL, "nxp,recovery-delay-ns %u is over %u\n",
+				     recovery_ns, MAX_RECOVERY_NS);
+
 	needed = ((SC26C92_NR_REGS - 1) << shift) + width;
 	if (resource_size(window) < needed)
 		return dev_err_probe(dev, -EINVAL, "reg is too small: the chip takes %u bytes\n",
 				     needed);
 
+	chip->board.recovery_ns = recovery_ns;
 	chip->board.bus.shift = shift;
 	chip->board.bus.width = width;
 	chip->board.bus.big_endian = device_property_read_bool(dev, "big-endian");
@@ -98,6 +168,7 @@ static int read_window(struct sc26c92_chip *chip)
 	if (chip->board.bus.io_ports)
 		return map_ports(chip, window);
 
+	chip->board.plain_bus = width == 1 && !recovery_ns;
 	chip->board.bus.base = devm_ioremap_resource(dev, window);
 	return PTR_ERR_OR_ZERO(chip->board.bus.base);
 }
@@ -135,6 +206,8 @@ static int read_crystal(struct sc26c92_chip *chip)
 				     hz, type->name, type->x1_min, type->x1_max);
 
 	chip->board.clocks.x1_hz = hz;
+	chip->board.allows_power_down = type->has_power_down &&
+					device_property_read_bool(dev, "nxp,power-down");
 	chip->board.command_ns = DIV_ROUND_UP_ULL((u64)CR_SPACING_X1_CYCLES * NSEC_PER_SEC, hz);
 	return 0;
 }
@@ -280,23 +353,19 @@ static int power_on(struct sc26c92_chip *chip)
 		return dev_err_probe(dev, PTR_ERR(chip->board.reset), "cannot get reset-gpios\n");
 
 	if (chip->board.vcc || chip->board.reset)
-		fsleep(SC26C92_OSCILLATOR_START_US);
+		fsleep(SC26C92_RESET_US);
 	gpiod_set_value_cansleep(chip->board.reset, 0);
 	return 0;
 }
 
-int sc26c92_board_read(struct sc26c92_chip *chip, bool allow_brg_test)
+int sc26c92_board_read(struct sc26c92_chip *chip)
 {
 	struct sc26c92_clocks *clocks = &chip->board.clocks;
 
 	clocks->pinned = chip->type->pinned_clocks;
 	memcpy(clocks->codes, chip->type->codes, sizeof(clocks->codes));
-	if (chip->type->has_brg_test && !allow_brg_test) {
-		clocks->codes[SC26C92_EXTENDED_II_1] = 0;
-		clocks->codes[SC26C92_EXTENDED_II_2] = 0;
-	}
 
-	return read_port_nodes(chip) ?: read_window(chip) ?: read_crystal(chip) ?:
-	       read_external_clocks(chip) ?: read_timer(chip) ?: read_interrupt(chip) ?:
-	       power_on(chip);
+	return read_port_nodes(chip) ?: read_window(chip) ?: read_interrupt(chip) ?:
+	       read_timer(chip) ?: await_suppliers(chip) ?: read_crystal(chip) ?:
+	       read_external_clocks(chip) ?: power_on(chip);
 }

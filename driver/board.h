@@ -7,16 +7,19 @@
 
 #define SC26C92_MAX_INPUTS	7
 
-/* No sheet gives a time. Crystals of a few MHz start within a few ms. */
-#define SC26C92_OSCILLATOR_START_US	10000
+/* For a supply that has just come on. The driver writes every register afterwards anyway. */
+#define SC26C92_RESET_US	10000
 
-/* Constant after sc26c92_board_read() */
+/* Constant after the probe */
 struct sc26c92_board {
 	struct sc26c92_bus bus;
 	resource_size_t mapbase;	/* the address, or the first I/O port */
 	int irq;			/* 0 if the chip is polled */
 	int vector;			/* for IVR, or negative to leave it alone */
 	unsigned int command_ns;	/* the least time between two commands */
+	u16 recovery_ns;		/* and between two accesses, if the bus leaves too little */
+	bool plain_bus;			/* bytes in memory, with no recovery time */
+	bool allows_power_down;
 	struct regulator *vcc;
 	struct gpio_desc *reset;
 	struct fwnode_handle *port_nodes[SC26C92_NR_CHANNELS];	/* each may be NULL */
@@ -29,6 +32,12 @@ struct sc26c92_board {
 
 struct sc26c92_chip;
 
-int sc26c92_board_read(struct sc26c92_chip *chip, bool allow_brg_test);
+int sc26c92_board_read(struct sc26c92_chip *chip);
+
+static inline void sc26c92_board_forbid_brg_test(struct sc26c92_board *board)
+{
+	board->clocks.codes[SC26C92_EXTENDED_II_1] = 0;
+	board->clocks.codes[SC26C92_EXTENDED_II_2] = 0;
+}
 
 #endif

@@ -2,38 +2,74 @@
 /* Bringing the chip from any state to a known one, and its oscillator */
 #include <linux/bitfield.h>
 #include <linux/delay.h>
-#include <linux/iopoll.h>
 #include <linux/ktime.h>
 
 #include "../sc26c92.h"
 
-/* Nine characters at 1200 baud */
-#define BOOT_OUTPUT_US		80000
+/* As many as a microcontroller counts before it trusts its crystal */
+#define STABLE_X1_CYCLES	4096
+#define OSCILLATOR_TIMEOUT_US	USEC_PER_SEC
+/* Sixteen bits at CSR_FAST */
+#define BREAK_X1_CYCLES		(16 * 192)
 
 /* CSR code 0 takes at least this many X1 cycles a character, and in BRG test at most */
 #define CODE_0_NORMAL_CYCLES	(3072 * 16 * 10)
 #define CODE_0_TEST_CYCLES	(48 * 16 * 10)
 #define BRG_TEST_TRIES		5
 
-#define MR1_8N			(MR1_NO_PARITY | MR1_BITS)
-
-static void switch_oscillator(struct sc26c92_chip *chip, bool on)
+static u32 x1_cycles_us(const struct sc26c92_chip *chip, u32 cycles)
 {
-	if (!chip->type->has_power_down)
-		return;
-
-	sc26c92_command(chip, 0, on ? CR_POWER_UP : CR_POWER_DOWN);
-	if (on)
-		fsleep(SC26C92_OSCILLATOR_START_US);
+	return DIV_ROUND_UP(cycles * MSEC_PER_SEC, chip->board.clocks.x1_hz / MSEC_PER_SEC);
 }
 
-/* The oscillator runs while it has a user. */
-void sc26c92_use_oscillator(struct sc26c92_chip *chip, bool use)
+/* The C/T is the one thing that shows the clock without a command, which would be too soon. */
+static bool wait_for_clock(struct sc26c92_chip *chip)
 {
-	lockdep_assert_held(&chip->mutex);
+	unsigned long deadline = jiffies + usecs_to_jiffies(OSCILLATOR_TIMEOUT_US);
+	u32 period_us = x1_cycles_us(chip, STABLE_X1_CYCLES) * 9 / 8;
+	u8 acr = sc26c92_shadow(chip, SC26C92_SHADOW_ACR);
+	bool runs = false;
 
-	if (use ? !chip->oscillator_users++ : !--chip->oscillator_users)
-		switch_oscillator(chip, use);
+	sc26c92_write(chip, SC26C92_CTPU, STABLE_X1_CYCLES / 2 >> 8);
+	sc26c92_write(chip, SC26C92_CTPL, 0);
+	sc26c92_write(chip, SC26C92_ACR,
+		      (acr & ~ACR_CT_MODE) | FIELD_PREP(ACR_CT_MODE, ACR_TIMER_X1));
+
+	/* A sleep may last two ticks, and in kgdb the ticks stand still. */
+	for (u32 tries = OSCILLATOR_TIMEOUT_US / period_us;
+	     !runs && tries && time_before(jiffies, deadline); tries--) {
+		/* With no clock these may be lost. In timer mode the second only clears ISR[3]. */
+		sc26c92_read(chip, SC26C92_START_CT);
+		sc26c92_read(chip, SC26C92_STOP_CT);
+		runs = !(sc26c92_read(chip, SC26C92_ISR) & ISR_COUNTER);
+		if (in_dbg_master())
+			mdelay(DIV_ROUND_UP(period_us, USEC_PER_MSEC));
+		else
+			usleep_range(period_us, 2 * period_us);
+		runs = runs && sc26c92_read(chip, SC26C92_ISR) & ISR_COUNTER;
+	}
+
+	sc26c92_write(chip, SC26C92_ACR, acr);
+	sc26c92_read(chip, SC26C92_STOP_CT);
+	return runs;
+}
+
+/*
+ * No sheet says how long the oscillator takes to start, so this waits until it is seen
+ * to run, and returns whether it was. No channel may be running. Only kgdb may call it
+ * where it cannot sleep.
+ */
+bool sc26c92_switch_oscillator(struct sc26c92_chip *chip, bool on)
+{
+	if (chip->type->has_power_down)
+		sc26c92_command(chip, 0, on ? CR_POWER_UP : CR_POWER_DOWN);
+	if (!on || chip->board.owns_timer || wait_for_clock(chip))
+		return true;
+
+	/* The probe has a better guess at the cause. */
+	if (chip->first_port)
+		dev_err_ratelimited(chip->dev, "the oscillator does not start; check the crystal\n");
+	return false;
 }
 
 static void reset_both_ways(struct sc26c92_chip *chip, unsigned int channel)
@@ -67,16 +103,6 @@ static void channel_init(struct sc26c92_chip *chip, unsigned int channel)
 	sc26c92_channel_reset(chip, channel);
 }
 
-/* Lets channel A transmit at its slowest code, with TxD held high. */
-static void loopback_begin(struct sc26c92_chip *chip)
-{
-	sc26c92_command(chip, 0, CR_POINT_MR1);
-	sc26c92_write(chip, SC26C92_MR, MR1_8N);
-	sc26c92_write(chip, SC26C92_MR, FIELD_PREP(MR2_MODE, MR2_MODE_LOCAL_LOOP) | MR2_STOP_1);
-	sc26c92_write(chip, SC26C92_CSR, 0);
-	sc26c92_command(chip, 0, CR_TX_ENABLE);
-}
-
 /* The test mode cannot be read back, but a character takes 64 times less in it. */
 static void find_brg_test(struct sc26c92_chip *chip)
 {
@@ -88,7 +114,7 @@ static void find_brg_test(struct sc26c92_chip *chip)
 		ktime_t start = ktime_get();
 		bool sent;
 
-		loopback_begin(chip);
+		sc26c92_loopback_begin(&chip->ports[0], CSR_SLOWEST);
 		sc26c92_write(chip, SC26C92_TXFIFO, 0xff);
 		usleep_range(2 * test_us, 3 * test_us);
 		sent = sc26c92_read(chip, SC26C92_SR) & SR_TXEMT;
@@ -103,14 +129,60 @@ static void find_brg_test(struct sc26c92_chip *chip)
 	dev_warn(chip->dev, "too busy to time the baud rate generator; rates may be wrong\n");
 }
 
-/* The oscillator must be running. */
-static void init_registers(struct sc26c92_chip *chip)
+/* The SC68C92's sheet says both that ISR[0] follows MR0's level, and that it is TxRDY. */
+static void find_tx_level(struct sc26c92_chip *chip)
 {
+	unsigned long flags;
+
+	sc26c92_loopback_begin(&chip->ports[0], CSR_SLOWEST);
+	local_irq_save(flags);
+	for (unsigned int i = 0; i < 3; i++)
+		sc26c92_write(chip, SC26C92_TXFIFO, 0xff);
+	chip->tx_isr_is_txrdy = sc26c92_read(chip, SC26C92_ISR) & ISR_TX(0);
+	local_irq_restore(flags);
+	channel_init(chip, 0);
+}
+
+/* The SC26C92's sheet says both that SR[7] leaves with its byte, and that it needs command 4. */
+static void find_break_flag(struct sc26c92_chip *chip)
+{
+	struct sc26c92_port *port = &chip->ports[0];
+
+	sc26c92_loopback_begin(port, CSR_FAST);
+	sc26c92_port_command(port, CR_RX_ENABLE);
+	sc26c92_port_command(port, CR_START_BREAK);
+	fsleep(x1_cycles_us(chip, BREAK_X1_CYCLES));
+	sc26c92_port_command(port, CR_STOP_BREAK);
+	fsleep(x1_cycles_us(chip, BREAK_X1_CYCLES));
+
+	/* The command is harmless, so it is left out only if that is seen to work. */
+	chip->break_flag_stays = true;
+	if (sc26c92_port_read(port, SC26C92_SR) & SR_RXRDY) {
+		sc26c92_port_read(port, SC26C92_RXFIFO);
+		chip->break_flag_stays = sc26c92_port_read(port, SC26C92_SR) & SR_BREAK;
+	}
+	channel_init(chip, 0);
+}
+
+/*
+ * Resets both channels and writes every shadow, after the chip may have lost its state.
+ * The oscillator must be running. Returns whether the chip was in the BRG test mode.
+ */
+bool sc26c92_chip_init(struct sc26c92_chip *chip)
+{
+	bool was_in_brg_test;
+
+	lockdep_assert_held(&chip->mutex);
+
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
 		channel_init(chip, channel);
 
 	if (chip->type->has_brg_test)
 		find_brg_test(chip);
+	was_in_brg_test = sc26c92_shadow(chip, SC26C92_SHADOW_BRG_TEST);
+	if (chip->type->doubtful_tx_level)
+		find_tx_level(chip);
+	find_break_flag(chip);
 
 	if (!chip->board.owns_timer) {
 		/* A receiver in time-out mode would keep the C/T from us. */
@@ -122,105 +194,5 @@ static void init_registers(struct sc26c92_chip *chip)
 	sc26c92_restore(chip, SC26C92_RESTORE_SHARED);
 	if (chip->hw.plan.timer.preset)
 		sc26c92_read(chip, SC26C92_START_CT);
-}
-
-/* Resets both channels and writes every shadow, after the chip may have lost its state. */
-void sc26c92_chip_init(struct sc26c92_chip *chip)
-{
-	lockdep_assert_held(&chip->mutex);
-
-	switch_oscillator(chip, true);
-	init_registers(chip);
-	if (!chip->oscillator_users)
-		switch_oscillator(chip, false);
-}
-
-/* Waits for what the boot loader or earlycon has left in the FIFO. */
-static void wait_for_boot_output(struct sc26c92_chip *chip, unsigned int channel)
-{
-	unsigned int reg = sc26c92_channel_reg(channel, SC26C92_SR);
-	u8 sr;
-
-	/* A disabled transmitter looks like a full one; this tells them apart. */
-	sc26c92_command(chip, channel, CR_TX_ENABLE);
-	read_poll_timeout(sc26c92_read, sr, sr & SR_TXEMT, 1000, BOOT_OUTPUT_US, false, chip, reg);
-}
-
-/* Counts the bytes that the transmitter takes; one may reach the shift register. */
-static unsigned int measure_tx_fifo(struct sc26c92_chip *chip)
-{
-	unsigned int count = 0;
-	unsigned long flags;
-
-	local_irq_save(flags);
-	while (count <= SC26C92_MAX_FIFO + 1 && sc26c92_read(chip, SC26C92_SR) & SR_TXRDY) {
-		sc26c92_write(chip, SC26C92_TXFIFO, 0xff);
-		count++;
-	}
-	local_irq_restore(flags);
-	return count;
-}
-
-/* No chip has an ID register, so check what can be seen without moving a pin. */
-static int identify(struct sc26c92_chip *chip)
-{
-	const struct sc26c92_type *type = chip->type;
-	unsigned int depth;
-	u8 off, on;
-
-	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
-		reset_both_ways(chip, channel);
-	off = sc26c92_read(chip, SC26C92_SR);
-	loopback_begin(chip);
-	on = sc26c92_read(chip, SC26C92_SR);
-	if (on == off)
-		return dev_err_probe(chip->dev, -EIO,
-				     "no chip answers: the window reads 0x%02X\n", on);
-	if (off & (SR_TXEMT | SR_TXRDY) || ~on & (SR_TXEMT | SR_TXRDY))
-		return dev_err_probe(chip->dev, -EIO,
-				     "no DUART answers: SRA reads 0x%02X, then 0x%02X; check reg-shift\n",
-				     off, on);
-
-	depth = measure_tx_fifo(chip);
-	sc26c92_command(chip, 0, CR_RESET_TX);
-	sc26c92_command(chip, 0, CR_POINT_MR1);
-	sc26c92_read(chip, SC26C92_MR);
-	sc26c92_write(chip, SC26C92_MR, MR2_STOP_1);
-	if (depth != type->tx_fifo && depth != type->tx_fifo + 1)
-		return dev_err_probe(chip->dev, -EINVAL,
-				     "not an %s: its transmitter takes %u bytes, not %u; check compatible\n",
-				     type->name, depth, type->tx_fifo);
-
-	if (sc26c92_read(chip, SC26C92_IPR) >> 7 != type->ipr_bit7)
-		dev_warn(chip->dev, "input port bit 7 is not an %s's; check compatible\n",
-			 type->name);
-	return 0;
-}
-
-/* Returns with the oscillator running, and the probe counted as one of its users. */
-int sc26c92_chip_probe(struct sc26c92_chip *chip)
-{
-	u8 imr = chip->board.timer_interrupts ? ISR_COUNTER : 0;
-	int err;
-
-	guard(mutex)(&chip->mutex);
-
-	sc26c92_write(chip, SC26C92_IMR, imr);
-	sc26c92_use_oscillator(chip, true);
-	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
-		wait_for_boot_output(chip, channel);
-
-	err = identify(chip);
-	if (err)
-		return err;
-
-	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
-		sc26c92_update(chip, SC26C92_SHADOW_MR(channel, 1), 0xff, MR1_8N);
-		sc26c92_update(chip, SC26C92_SHADOW_MR(channel, 2), 0xff, MR2_STOP_1);
-	}
-	sc26c92_update(chip, SC26C92_SHADOW_IMR, 0xff, imr);
-	sc26c92_update(chip, SC26C92_SHADOW_ACR, 0xff,
-		       FIELD_PREP(ACR_CT_MODE, chip->board.timer_mode));
-	init_registers(chip);
-	return 0;
+	return was_in_brg_test;
 }

@@ -2,11 +2,12 @@
 #ifndef SC26C92_CHIP_H
 #define SC26C92_CHIP_H
 
+#include <linux/types.h>
+
 struct sc26c92_chip;
 
-int sc26c92_chip_probe(struct sc26c92_chip *chip);
-void sc26c92_chip_init(struct sc26c92_chip *chip);
+bool sc26c92_chip_init(struct sc26c92_chip *chip);
 void sc26c92_channel_reset(struct sc26c92_chip *chip, unsigned int channel);
-void sc26c92_use_oscillator(struct sc26c92_chip *chip, bool use);
+bool sc26c92_switch_oscillator(struct sc26c92_chip *chip, bool on);
 
 #endif

@@ -8,6 +8,7 @@
 /* Under the port's lock, except in an oops or kgdb */
 struct sc26c92_console_state {
 	bool stalled;		/* the last wait for the transmitter timed out */
+	bool unlocked;		/* this message is printed without the port's lock */
 	unsigned long dropped;
 };
 

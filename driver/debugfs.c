@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Diagnostics. Everything comes from the driver's own state: no read reaches the chip. */
+/* Diagnostics. Only the file "registers" reads the chip. */
 #include <linux/debugfs.h>
 #include <linux/math64.h>
 #include <linux/seq_file.h>
@@ -52,13 +52,15 @@ static int plan_show(struct seq_file *file, void *unused)
 
 	seq_printf(file, "crystal: %u Hz\ntable: %s\n", chip->board.clocks.x1_hz,
 		   table_names[chip->hw.plan.table]);
+	seq_printf(file, "chip: %s\noscillator: %s\n", chip->type->name,
+		   sc26c92_may_power_down(chip) && !chip->oscillator_users ? "stopped" : "running");
 	if (chip->board.owns_timer)
 		seq_puts(file, "timer: the board's\n");
 	else if (chip->hw.plan.timer.preset)
 		seq_printf(file, "timer: mode %u, preset %u\n", chip->hw.plan.timer.mode,
 			   chip->hw.plan.timer.preset);
 
-	sc26c92_for_each_port(chip) {
+	sc26c92_for_each_channel(chip) {
 		const struct sc26c92_request *request = &port->rates.last;
 
 		if (!port->line.has_rate)
@@ -172,6 +174,55 @@ static const struct file_operations mode_fops = {
 	.release = single_release,
 };
 
+/*
+ * One access to the register at @pos, for the self-test's census. The port must have no
+ * user. Its next open writes every register again.
+ */
+static ssize_t access_register(struct file *file, u8 *value, bool write, size_t length, loff_t pos)
+{
+	struct sc26c92_port *port = file->private_data;
+	struct sc26c92_chip *chip = port->chip;
+
+	if (length != 1 || pos < 0 || pos >= SC26C92_NR_REGS)
+		return -EINVAL;
+
+	guard(mutex)(&chip->mutex);
+	if (port->line.users)
+		return -EBUSY;
+	if (!write)
+		*value = sc26c92_read(chip, pos);
+	else if ((pos & ~SC26C92_CHANNEL_STRIDE) == SC26C92_CR)
+		sc26c92_command(chip, pos != SC26C92_CR, *value);
+	else
+		sc26c92_write(chip, pos, *value);
+	return 1;
+}
+
+static ssize_t registers_read(struct file *file, char __user *byte, size_t length, loff_t *pos)
+{
+	u8 value = 0;
+	ssize_t result = access_register(file, &value, false, length, *pos);
+
+	return result > 0 && put_user(value, byte) ? -EFAULT : result;
+}
+
+static ssize_t registers_write(struct file *file, const char __user *byte, size_t length,
+			       loff_t *pos)
+{
+	u8 value;
+
+	if (get_user(value, byte))
+		return -EFAULT;
+	return access_register(file, &value, true, length, *pos);
+}
+
+static const struct file_operations registers_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.read = registers_read,
+	.write = registers_write,
+};
+
 static void remove_files(void *dir)
 {
 	debugfs_remove(dir);
@@ -185,9 +236,12 @@ int sc26c92_debugfs_probe(struct sc26c92_chip *chip, struct dentry *root)
 	debugfs_create_devm_seqfile(chip->dev, "pins", dir, pins_show);
 	debugfs_create_devm_seqfile(chip->dev, "shadows", dir, shadows_show);
 	debugfs_create_devm_seqfile(chip->dev, "counters", dir, counters_show);
-	sc26c92_for_each_port(chip)
-		debugfs_create_file("mode", 0644, debugfs_create_dir(port->name, dir), port,
-				    &mode_fops);
+	sc26c92_for_each_port(chip) {
+		struct dentry *port_dir = debugfs_create_dir(port->name, dir);
+
+		debugfs_create_file("mode", 0644, port_dir, port, &mode_fops);
+		debugfs_create_file("registers", 0600, port_dir, port, &registers_fops);
+	}
 
 	return devm_add_action_or_reset(chip->dev, remove_files, dir);
 }

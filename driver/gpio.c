@@ -70,6 +70,32 @@ static int sc26c92_gpio_direction_output(struct gpio_chip *gc, unsigned int line
 	return 0;
 }
 
+static void use_oscillator(struct gpio_chip *gc, bool use)
+{
+	struct sc26c92_chip *chip = gpiochip_get_data(gc);
+
+	guard(mutex)(&chip->mutex);
+	sc26c92_use_oscillator(chip, use);
+}
+
+/* No sheet promises that the pins work without it. reserve_pins() uses none of its own. */
+static int sc26c92_gpio_request(struct gpio_chip *gc, unsigned int line)
+{
+	struct sc26c92_chip *chip = gpiochip_get_data(gc);
+
+	if (!chip->pins.owner[line])
+		use_oscillator(gc, true);
+	return 0;
+}
+
+static void sc26c92_gpio_free(struct gpio_chip *gc, unsigned int line)
+{
+	struct sc26c92_chip *chip = gpiochip_get_data(gc);
+
+	if (!chip->pins.owner[line])
+		use_oscillator(gc, false);
+}
+
 #ifdef CONFIG_GPIOLIB_IRQCHIP
 static struct sc26c92_chip *chip_of(struct irq_data *data)
 {
@@ -113,23 +139,16 @@ static int sc26c92_irq_set_wake(struct irq_data *data, unsigned int on)
 /* The change detectors run on the oscillator. */
 static int sc26c92_irq_request_resources(struct irq_data *data)
 {
-	struct sc26c92_chip *chip = chip_of(data);
 	int err = gpiochip_irq_reqres(data);
 
-	if (err)
-		return err;
-
-	guard(mutex)(&chip->mutex);
-	sc26c92_use_oscillator(chip, true);
-	return 0;
+	if (!err)
+		use_oscillator(irq_data_get_irq_chip_data(data), true);
+	return err;
 }
 
 static void sc26c92_irq_release_resources(struct irq_data *data)
 {
-	struct sc26c92_chip *chip = chip_of(data);
-
-	scoped_guard(mutex, &chip->mutex)
-		sc26c92_use_oscillator(chip, false);
+	use_oscillator(irq_data_get_irq_chip_data(data), false);
 	gpiochip_irq_relres(data);
 }
 
@@ -220,6 +239,8 @@ int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 	gc->ngpio = SC26C92_IP(chip->type->inputs);
 	if (!device_property_present(chip->dev, "gpio-line-names") && gpio_names_are_safe())
 		gc->names = sc26c92_pin_names;
+	gc->request = sc26c92_gpio_request;
+	gc->free = sc26c92_gpio_free;
 	gc->get_direction = sc26c92_gpio_get_direction;
 	gc->direction_input = sc26c92_gpio_direction_input;
 	gc->direction_output = sc26c92_gpio_direction_output;

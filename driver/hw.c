@@ -15,18 +15,81 @@
 
 #define MR0_TABLE	(MR0_EXTENDED_I | MR0_EXTENDED_II)
 
+#define ONLY_READ	-1
+
+/* Far longer than a CPU that still runs holds either lock */
+#define CRASH_WAIT_US	1000
+
+/* After a crash the holder may never run again, so go on without the lock. */
+static noinline bool take_lock(raw_spinlock_t *lock, unsigned long *flags)
+{
+	unsigned int left_us = CRASH_WAIT_US;
+
+	if (likely(!sc26c92_in_crash())) {
+		raw_spin_lock_irqsave(lock, *flags);
+		return true;
+	}
+	while (!raw_spin_trylock_irqsave(lock, *flags)) {
+		if (!left_us--)
+			return false;
+		udelay(1);
+	}
+	return true;
+}
+
+static void drop_lock(raw_spinlock_t *lock, unsigned long flags, bool held)
+{
+	if (held)
+		raw_spin_unlock_irqrestore(lock, flags);
+}
+
+DEFINE_LOCK_GUARD_1(hw_lock, raw_spinlock_t, _T->held = take_lock(_T->lock, &_T->flags),
+		    drop_lock(_T->lock, _T->flags, _T->held), unsigned long flags; bool held)
+
+/* Any access but a plain byte in memory. With a recovery time, other CPUs must wait too. */
+static noinline u8 access_slowly(struct sc26c92_chip *chip, unsigned int reg, int write)
+{
+	unsigned int recovery_ns = chip->board.recovery_ns;
+	unsigned long flags = 0;
+	bool held = recovery_ns && take_lock(&chip->hw.bus_lock, &flags);
+	u8 value = 0;
+
+	if (write != ONLY_READ)
+		sc26c92_bus_write(&chip->board.bus, reg, write);
+	else
+		value = sc26c92_bus_read(&chip->board.bus, reg);
+	if (!recovery_ns)
+		return value;
+
+	/* The time counts from the end of the access. */
+	mb();
+	ndelay(recovery_ns);
+	drop_lock(&chip->hw.bus_lock, flags, held);
+	return value;
+}
+
 u8 sc26c92_read(struct sc26c92_chip *chip, unsigned int reg)
 {
-	u8 value = sc26c92_bus_read(&chip->board.bus, reg);
+	const struct sc26c92_board *board = &chip->board;
+	u8 value;
 
-	trace_sc26c92_read(chip->board.mapbase, reg, value);
+	if (likely(board->plain_bus))
+		value = readb(board->bus.base + (reg << board->bus.shift));
+	else
+		value = access_slowly(chip, reg, ONLY_READ);
+	trace_sc26c92_read(board->mapbase, reg, value);
 	return value;
 }
 
 void sc26c92_write(struct sc26c92_chip *chip, unsigned int reg, u8 value)
 {
-	trace_sc26c92_write(chip->board.mapbase, reg, value);
-	sc26c92_bus_write(&chip->board.bus, reg, value);
+	const struct sc26c92_board *board = &chip->board;
+
+	trace_sc26c92_write(board->mapbase, reg, value);
+	if (likely(board->plain_bus))
+		writeb(value, board->bus.base + (reg << board->bus.shift));
+	else
+		access_slowly(chip, reg, value);
 }
 
 static u8 mr_shadow(const struct sc26c92_chip *chip, unsigned int channel, unsigned int n)
@@ -36,8 +99,10 @@ static u8 mr_shadow(const struct sc26c92_chip *chip, unsigned int channel, unsig
 
 static void write_cr(struct sc26c92_chip *chip, unsigned int channel, u8 command)
 {
-	lockdep_assert_held(&chip->hw.lock);
+	lockdep_assert(sc26c92_in_crash() || lockdep_is_held(&chip->hw.lock));
 
+	if (command == CR_POINT_MR0 || command == CR_POINT_MR1)
+		chip->hw.at_mr2 &= ~BIT(channel);
 	sc26c92_write(chip, sc26c92_channel_reg(channel, SC26C92_CR), command);
 	/* The spacing counts from when the write lands. ISR is safe to read. */
 	sc26c92_read(chip, SC26C92_ISR);
@@ -46,7 +111,7 @@ static void write_cr(struct sc26c92_chip *chip, unsigned int channel, u8 command
 
 void sc26c92_command(struct sc26c92_chip *chip, unsigned int channel, u8 command)
 {
-	guard(raw_spinlock_irqsave)(&chip->hw.lock);
+	guard(hw_lock)(&chip->hw.lock);
 	write_cr(chip, channel, command);
 	/* The chip will now negate RTS by itself. */
 	if (SC26C92_WITH_RS485 && command & CR_TX_DISABLE &&
@@ -70,18 +135,23 @@ static void write_mr(struct sc26c92_chip *chip, unsigned int channel, unsigned i
 	if (n == 0 && !chip->type->has_mr0)
 		return;
 
-	write_cr(chip, channel, n ? CR_POINT_MR1 : CR_POINT_MR0);
-	/* The only way to MR2 is past MR1. */
-	if (n == 2)
-		sc26c92_read(chip, reg);
+	if (n < 2 || !(chip->hw.at_mr2 & BIT(channel))) {
+		write_cr(chip, channel, n ? CR_POINT_MR1 : CR_POINT_MR0);
+		/* The only way to MR2 is past MR1. */
+		if (n == 2)
+			sc26c92_read(chip, reg);
+	}
 	sc26c92_write(chip, reg, mr_shadow(chip, channel, n));
+	if (n)
+		chip->hw.at_mr2 |= BIT(channel);
 }
 
 static void write_imr(struct sc26c92_chip *chip)
 {
 	const u8 *shadows = chip->hw.shadows;
+	u8 blocked = shadows[SC26C92_SHADOW_IMR_BLOCK] | shadows[SC26C92_SHADOW_IMR_RELEASE];
 	/* Without a handler, a line that is wired after all must stay quiet. */
-	u8 allowed = chip->board.irq ? ~shadows[SC26C92_SHADOW_IMR_BLOCK] : ISR_COUNTER;
+	u8 allowed = chip->board.irq ? ~blocked : ISR_COUNTER;
 
 	if (!READ_ONCE(chip->pm.supply_cut))
 		sc26c92_write(chip, SC26C92_IMR, shadows[SC26C92_SHADOW_IMR] & allowed);
@@ -145,11 +215,12 @@ static void update_acr(struct sc26c92_chip *chip, u8 mask, u8 value)
 /* Sets the bits in @mask to those of @value, and writes the register if that changes it. */
 void sc26c92_update(struct sc26c92_chip *chip, enum sc26c92_shadow shadow, u8 mask, u8 value)
 {
-	guard(raw_spinlock_irqsave)(&chip->hw.lock);
+	guard(hw_lock)(&chip->hw.lock);
 
 	switch (shadow) {
 	case SC26C92_SHADOW_IMR:
 	case SC26C92_SHADOW_IMR_BLOCK:
+	case SC26C92_SHADOW_IMR_RELEASE:
 		if (set_shadow(chip, shadow, mask, value) && chip->board.irq)
 			write_imr(chip);
 		break;
@@ -218,7 +289,7 @@ void sc26c92_take_route(struct sc26c92_chip *chip, const struct sc26c92_route *r
 	lockdep_assert_held(&chip->mutex);
 
 	for (unsigned int i = 0; i < route->steps; i++) {
-		guard(raw_spinlock_irqsave)(&chip->hw.lock);
+		guard(hw_lock)(&chip->hw.lock);
 		enter_plan(chip, &route->step[i]);
 	}
 }
@@ -253,13 +324,13 @@ void sc26c92_restore(struct sc26c92_chip *chip, u8 parts)
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
 		if (!(parts & SC26C92_RESTORE_CHANNEL(channel)))
 			continue;
-		guard(raw_spinlock_irqsave)(&chip->hw.lock);
+		guard(hw_lock)(&chip->hw.lock);
 		for (unsigned int n = 0; n < SC26C92_NR_MRS; n++)
 			write_mr(chip, channel, n);
 		write_csr(chip, channel);
 	}
 	if (parts & SC26C92_RESTORE_SHARED) {
-		guard(raw_spinlock_irqsave)(&chip->hw.lock);
+		guard(hw_lock)(&chip->hw.lock);
 		restore_shared(chip);
 	}
 }

@@ -18,6 +18,7 @@ enum sc26c92_shadow {
 	SC26C92_SHADOW_OPR,
 	SC26C92_SHADOW_IMR,
 	SC26C92_SHADOW_IMR_BLOCK,	/* IMR bits that stay off, whatever their users ask */
+	SC26C92_SHADOW_IMR_RELEASE,	/* likewise, for as long as the line takes to rise */
 	SC26C92_SHADOW_BRG_TEST,	/* 1 in the test mode. An update only records it. */
 	SC26C92_NR_SHADOWS
 };
@@ -27,7 +28,9 @@ enum sc26c92_shadow {
 
 struct sc26c92_hw {
 	raw_spinlock_t lock;		/* this structure, the MR pointers and the commands */
+	raw_spinlock_t bus_lock;	/* an access and its recovery time, if it has one */
 	u8 shadows[SC26C92_NR_SHADOWS];
+	u8 at_mr2;			/* a bit for each channel whose MR pointer rests there */
 	u8 opr_known;			/* the OPR bits that the shadow is right about */
 	struct sc26c92_plan plan;	/* a change needs chip->mutex too */
 };

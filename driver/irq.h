@@ -14,22 +14,24 @@ enum sc26c92_storm_kind {
 /* Interrupts of one kind since the storm work last ran */
 struct sc26c92_storm {
 	unsigned int count;
-	unsigned long began;	/* in jiffies */
+	u32 began;	/* in jiffies */
 };
 
 struct sc26c92_irq {
 	unsigned long handled;
 	unsigned long unhandled;
-	bool edge_triggered;
+	struct irq_data *line;
+	bool is_level;		/* known to be. Any other line is taken to see only edges. */
+	bool may_be_lost;	/* such a line has another driver's handler too */
 
 	raw_spinlock_t lock;	/* @storms and the IMR_BLOCK shadow */
 	struct sc26c92_storm storms[SC26C92_NR_STORMS];
 	struct work_struct storm_work;
 };
 
+struct irq_data;
 struct sc26c92_chip;
 
 int sc26c92_irq_probe(struct sc26c92_chip *chip);
-bool sc26c92_serve(struct sc26c92_chip *chip, bool *served);
 
 #endif

@@ -4,6 +4,7 @@
  * with the channel in reset. The other modes change while it runs.
  */
 #include <linux/bitfield.h>
+#include <linux/delay.h>
 #include <linux/math64.h>
 #include <linux/tty.h>
 
@@ -49,22 +50,11 @@ static bool chip_has_format(const struct sc26c92_port *port)
 	       (sc26c92_mr(port, 2) & MR2_STOP) == stop_bits(port);
 }
 
-/* A character in the format that the chip has now, in sixteenths of a bit */
-static unsigned int char_16ths(const struct sc26c92_port *port)
-{
-	u8 mr1 = sc26c92_mr(port, 1), stop = sc26c92_mr(port, 2) & MR2_STOP;
-	unsigned int bits = 1 + 5 + FIELD_GET(MR1_BITS, mr1);
-	bool lengthened = !(mr1 & MR1_BITS) && port->type->lengthens_5bit_stop;
-
-	if ((mr1 & MR1_PARITY_MODE) != MR1_NO_PARITY)
-		bits++;
-	return 16 * bits + 9 + stop + (stop > MR2_STOP_1 || lengthened ? 8 : 0);
-}
-
 static void update_times(struct sc26c92_port *port, bool new_rates)
 {
 	struct sc26c92_chip *chip = port->chip;
 	struct sc26c92_line *line = &port->line;
+	u32 char_16ths = sc26c92_char_16ths(port->type, sc26c92_mr(port, 1), sc26c92_mr(port, 2));
 
 	for (unsigned int dir = 0; dir < SC26C92_NR_DIRECTIONS; dir++) {
 		if (new_rates) {
@@ -75,7 +65,7 @@ static void update_times(struct sc26c92_port *port, bool new_rates)
 
 			line->bit_ns[dir] = min_t(u64, ns, U32_MAX / MAX_CHAR_BITS);
 		}
-		line->char_ns[dir] = ((u64)char_16ths(port) * line->bit_ns[dir] + 15) >> 4;
+		line->char_ns[dir] = ((u64)char_16ths * line->bit_ns[dir] + 15) >> 4;
 	}
 }
 
@@ -102,7 +92,8 @@ static bool chip_can_free_bus(const struct sc26c92_port *port)
 
 	return sc26c92_rs485_on(port) && config->flags & SER_RS485_RTS_ON_SEND &&
 	       !config->delay_rts_after_send && sc26c92_is_native(port, SC26C92_RTS) &&
-	       !(port->line.users & (SC26C92_USER_CONSOLE | SC26C92_USER_KGDB));
+	       !(port->line.users & (SC26C92_USER_CONSOLE | SC26C92_USER_KGDB |
+				     SC26C92_USER_FIRMWARE));
 }
 
 static void write_modes(struct sc26c92_port *port)
@@ -165,6 +156,7 @@ static void restart_channel(struct sc26c92_port *port, const struct sc26c92_rout
 	WRITE_ONCE(line->running, true);
 	sc26c92_port_command(port,
 			     CR_TX_ENABLE | (sc26c92_rx_listens(&port->rx) ? CR_RX_ENABLE : 0));
+	sc26c92_tx_enabled(&port->tx, sc26c92_port_read(port, SC26C92_SR));
 	if (port->tx.state == SC26C92_TX_BREAK)
 		sc26c92_port_command(port, CR_START_BREAK);
 }
@@ -215,6 +207,10 @@ void sc26c92_line_get(struct sc26c92_port *port, enum sc26c92_user user)
 {
 	struct sc26c92_chip *chip = port->chip;
 
+	/* TxEMT may not show the end of the firmware's output, whose loads we have not seen. */
+	if (port->line.users & SC26C92_USER_FIRMWARE && port->tx.unused)
+		fsleep(port->line.char_ns[SC26C92_TX] / NSEC_PER_USEC * (port->type->tx_fifo + 1));
+
 	guard(mutex)(&chip->mutex);
 
 	if (!sc26c92_line_awake(&port->line) && user != SC26C92_USER_SLEEP) {
@@ -226,7 +222,7 @@ void sc26c92_line_get(struct sc26c92_port *port, enum sc26c92_user user)
 	}
 
 	guard(port_lock)(port);
-	port->line.users |= user;
+	port->line.users = (port->line.users & ~SC26C92_USER_FIRMWARE) | user;
 	sc26c92_line_update_modes(port);
 }
 

@@ -13,6 +13,7 @@ enum sc26c92_user {
 	SC26C92_USER_KGDB = BIT(2),
 	SC26C92_USER_CLOSING = BIT(3),	/* a closed tty whose last bytes are still going out */
 	SC26C92_USER_SLEEP = BIT(4),	/* an open tty that suspend has shut down */
+	SC26C92_USER_FIRMWARE = BIT(5),	/* found running by the probe; any other user replaces it */
 };
 
 /* Under the port's lock */

@@ -10,10 +10,16 @@ static const char *const messages[SC26C92_NR_WARNINGS] = {
 	[SC26C92_WARN_BUS_STUCK] = "the transmitter does not empty; releasing the RS-485 bus",
 	[SC26C92_WARN_NO_ENABLE] = "no RTS line; the RS-485 transceiver must switch by itself",
 	[SC26C92_WARN_CUT] = "CTS returned just as the transmitter was reset; output is damaged",
+	[SC26C92_WARN_MAY_HAVE_LOST] = "a byte that CTS held may be lost",
 	[SC26C92_WARN_ECHO] = "input during or just after an RS-485 frame was dropped as echo",
 };
 
-void sc26c92_warn(struct sc26c92_port *port, const char *format, ...)
+/* No user can cause these. */
+#define HARDWARE_FAULTS	(BIT(SC26C92_WARN_RX_NONSENSE) | BIT(SC26C92_WARN_RX_STUCK) | \
+			 BIT(SC26C92_WARN_BUS_STUCK))
+
+/* For dmesg alone. A console can stop the machine for seconds, which no user may bring about. */
+void sc26c92_note(struct sc26c92_port *port, const char *format, ...)
 {
 	va_list args;
 	struct va_format text = { .fmt = format, .va = &args };
@@ -22,7 +28,7 @@ void sc26c92_warn(struct sc26c92_port *port, const char *format, ...)
 		return;
 
 	va_start(args, format);
-	dev_warn(port->chip->dev, "%s: %pV", port->name, &text);
+	dev_printk(KERN_NO_CONSOLE, port->chip->dev, "%s: %pV", port->name, &text);
 	va_end(args);
 }
 
@@ -33,13 +39,20 @@ static void print_warnings(struct work_struct *work)
 
 	scoped_guard(port_lock, port)
 		swap(pending, port->log.pending);
-	for (unsigned int warning = 0; warning < SC26C92_NR_WARNINGS; warning++)
-		if (pending & BIT(warning))
-			sc26c92_warn(port, "%s\n", messages[warning]);
+	for (unsigned int warning = 0; warning < SC26C92_NR_WARNINGS; warning++) {
+		if (!(pending & BIT(warning)))
+			continue;
+		if (!(BIT(warning) & HARDWARE_FAULTS))
+			sc26c92_note(port, "%s\n", messages[warning]);
+		else if (__ratelimit(&port->log.limit))
+			dev_warn(port->chip->dev, "%s: %s\n", port->name, messages[warning]);
+	}
 }
 
 void sc26c92_log_init(struct sc26c92_log *log)
 {
 	ratelimit_default_init(&log->limit);
+	/* Or the count of suppressed messages would go to the console. */
+	ratelimit_set_flags(&log->limit, RATELIMIT_MSG_ON_RELEASE);
 	INIT_WORK(&log->work, print_warnings);
 }

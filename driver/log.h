@@ -14,6 +14,7 @@ enum sc26c92_warning {
 	SC26C92_WARN_BUS_STUCK,
 	SC26C92_WARN_CUT,
 	SC26C92_WARN_NO_ENABLE,
+	SC26C92_WARN_MAY_HAVE_LOST,
 	SC26C92_WARN_ECHO,
 	SC26C92_NR_WARNINGS
 };
@@ -27,7 +28,7 @@ struct sc26c92_log {
 struct sc26c92_port;
 
 void sc26c92_log_init(struct sc26c92_log *log);
-__printf(2, 3) void sc26c92_warn(struct sc26c92_port *port, const char *format, ...);
+__printf(2, 3) void sc26c92_note(struct sc26c92_port *port, const char *format, ...);
 
 static inline void sc26c92_log_exit(struct sc26c92_log *log)
 {

@@ -20,15 +20,6 @@ static u8 input_bit(const struct sc26c92_wire *wire)
 	return wire->pin >= SC26C92_IP(0) ? BIT(wire->pin - SC26C92_IP(0)) : 0;
 }
 
-/* In RS-485 mode RTS is the transmitter's. */
-void sc26c92_modem_set(struct sc26c92_port *port, unsigned int mctrl)
-{
-	port->modem.mctrl = mctrl;
-	if (!sc26c92_rs485_on(port))
-		sc26c92_drive(port, SC26C92_RTS, mctrl & TIOCM_RTS);
-	sc26c92_drive(port, SC26C92_DTR, mctrl & TIOCM_DTR);
-}
-
 /* The TIOCM bits of the inputs, given the input port's @levels */
 static unsigned int decode_inputs(struct sc26c92_port *port, u8 levels)
 {
@@ -180,7 +171,7 @@ static void request_gpio_irqs(struct sc26c92_port *port)
 		int irq = gpio ? gpiod_to_irq(gpio) : 0;
 
 		if (irq > 0 && !request_irq(irq, gpio_changed, BOTH_EDGES, port->name, port))
-			port->modem.irqs[signal] = irq;
+			port->modem.irqs[signal - SC26C92_CTS] = irq;
 		else if (gpio)
 			polled |= tiocm_bits[signal];
 	}
@@ -195,10 +186,10 @@ static void free_gpio_irqs(struct sc26c92_port *port)
 		sc26c92_modem_watch(port, false);
 	timer_delete_sync(&port->modem.timer);
 
-	for (unsigned int signal = SC26C92_CTS; signal < SC26C92_NR_SIGNALS; signal++) {
-		if (port->modem.irqs[signal])
-			free_irq(port->modem.irqs[signal], port);
-		port->modem.irqs[signal] = 0;
+	for (unsigned int i = 0; i < ARRAY_SIZE(port->modem.irqs); i++) {
+		if (port->modem.irqs[i])
+			free_irq(port->modem.irqs[i], port);
+		port->modem.irqs[i] = 0;
 	}
 }
 

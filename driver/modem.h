@@ -14,7 +14,7 @@ struct sc26c92_modem {
 	u16 polled;		/* TIOCM inputs that cannot interrupt */
 	bool watching;
 	ktime_t cts_changed;	/* no earlier than the last edge of CTS */
-	int irqs[SC26C92_NR_SIGNALS];
+	int irqs[SC26C92_NR_SIGNALS - SC26C92_CTS];	/* of the inputs */
 	struct timer_list timer;
 };
 
@@ -23,13 +23,11 @@ struct sc26c92_port;
 #if SC26C92_WITH_MODEM
 void sc26c92_modem_switch(struct sc26c92_port *port, bool on);
 void sc26c92_modem_watch(struct sc26c92_port *port, bool on);
-void sc26c92_modem_set(struct sc26c92_port *port, unsigned int mctrl);
 unsigned int sc26c92_modem_poll(struct sc26c92_port *port);
 void sc26c92_modem_changed(struct sc26c92_port *port, struct sc26c92_changes changes);
 #else
 static inline void sc26c92_modem_switch(struct sc26c92_port *port, bool on) { }
 static inline void sc26c92_modem_watch(struct sc26c92_port *port, bool on) { }
-static inline void sc26c92_modem_set(struct sc26c92_port *port, unsigned int mctrl) { }
 static inline void sc26c92_modem_changed(struct sc26c92_port *port,
 					 struct sc26c92_changes changes) { }
 

@@ -60,7 +60,7 @@ static void finish_close(struct sc26c92_port *port, enum sc26c92_user user)
 		sc26c92_tx_flush(port);
 	}
 	if (stranded)
-		sc26c92_warn(port, "CTS is still off; what the transmitter holds is lost\n");
+		sc26c92_note(port, "CTS is still off; what the transmitter holds is lost\n");
 
 	sc26c92_line_put(port, user);
 
@@ -233,9 +233,9 @@ static void enable_for_kgdb(struct sc26c92_port *port)
 	if (port->line.running || sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
 		return;
 
-	if (chip->type->has_power_down && !chip->oscillator_users) {
-		sc26c92_command(chip, 0, CR_POWER_UP);
-		mdelay(SC26C92_OSCILLATOR_START_US / USEC_PER_MSEC);
+	if (sc26c92_may_power_down(chip) && !chip->oscillator_users) {
+		sc26c92_switch_oscillator(chip, true);
+		sc26c92_restore(chip, SC26C92_RESTORE_SHARED);
 	}
 	sc26c92_port_command(port, CR_TX_ENABLE | CR_RX_ENABLE);
 }
@@ -244,10 +244,14 @@ static void enable_for_kgdb(struct sc26c92_port *port)
 static int sc26c92_kgdb_get_char(struct uart_port *uart)
 {
 	struct sc26c92_port *port = to_sc26c92_port(uart);
+	u8 sr;
 
 	enable_for_kgdb(port);
-	if (!(sc26c92_port_read(port, SC26C92_SR) & SR_RXRDY))
+	sr = sc26c92_port_read(port, SC26C92_SR);
+	if (!(sr & SR_RXRDY))
 		return NO_POLL_CHAR;
+	if (sr & SR_BREAK)
+		sc26c92_port_command(port, CR_RESET_ERROR);
 	return sc26c92_port_read(port, SC26C92_RXFIFO);
 }
 
@@ -294,7 +298,7 @@ static void ops_remove(void *data)
 		uart_shutdown_leftover(&port->uart);
 	flush_work(&port->close_work);
 	/* kgdb never says that it is done. */
-	sc26c92_line_put(port, ~0U);
+	sc26c92_line_put(port, ~SC26C92_USER_FIRMWARE);
 }
 
 int sc26c92_ops_probe(struct sc26c92_port *port)

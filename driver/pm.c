@@ -11,7 +11,7 @@
 /* The core has left the port open to wake the system, or it prints to the end. */
 static bool stays_awake(struct sc26c92_port *port)
 {
-	return port->line.users & SC26C92_USER_TTY ||
+	return port->line.users & (SC26C92_USER_TTY | SC26C92_USER_FIRMWARE) ||
 	       (port->line.users & SC26C92_USER_CONSOLE && !console_suspend_enabled);
 }
 
@@ -39,7 +39,7 @@ static void resume_port(struct sc26c92_port *port)
 
 static void halt_ports(struct sc26c92_chip *chip)
 {
-	sc26c92_for_each_port(chip)
+	sc26c92_for_each_channel(chip)
 		if (port->line.running)
 			sc26c92_line_halt(port);
 }
@@ -47,8 +47,8 @@ static void halt_ports(struct sc26c92_chip *chip)
 static void switch_off(struct sc26c92_chip *chip)
 {
 	halt_ports(chip);
-	if (chip->oscillator_users && chip->type->has_power_down)
-		sc26c92_command(chip, 0, CR_POWER_DOWN);
+	if (chip->oscillator_users && sc26c92_may_power_down(chip))
+		sc26c92_switch_oscillator(chip, false);
 	if (!chip->board.vcc)
 		return;
 
@@ -70,10 +70,10 @@ static int sc26c92_suspend(struct device *dev)
 	bool needed = sc26c92_board_needs_oscillator(chip) ||
 		      READ_ONCE(chip->inputs.watched[SC26C92_WATCHER_GPIO]);
 
-	sc26c92_for_each_port(chip) {
+	sc26c92_for_each_port(chip)
 		suspend_port(port);
+	sc26c92_for_each_channel(chip)
 		needed |= stays_awake(port);
-	}
 	WRITE_ONCE(chip->pm.asleep, true);
 	sc26c92_sync_handler(chip);
 
@@ -91,7 +91,7 @@ static bool needs_init(struct sc26c92_chip *chip)
 {
 	bool running = false;
 
-	sc26c92_for_each_port(chip) {
+	sc26c92_for_each_channel(chip) {
 		guard(port_lock)(port);
 		if (port->line.running && !(sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY))
 			return true;
@@ -121,8 +121,7 @@ static int switch_on(struct sc26c92_chip *chip, bool rebooted)
 			dev_err(chip->dev, "cannot switch vcc on: %pe\n", ERR_PTR(err));
 			return err;
 		}
-		/* A reset counts only while the clock runs. */
-		fsleep(SC26C92_OSCILLATOR_START_US);
+		fsleep(SC26C92_RESET_US);
 		gpiod_set_value_cansleep(chip->board.reset, 0);
 		WRITE_ONCE(chip->pm.supply_cut, false);
 	}
@@ -131,8 +130,11 @@ static int switch_on(struct sc26c92_chip *chip, bool rebooted)
 		return 0;
 
 	halt_ports(chip);
+	sc26c92_switch_oscillator(chip, true);
 	sc26c92_chip_init(chip);
-	sc26c92_for_each_port(chip)
+	if (!chip->oscillator_users && sc26c92_may_power_down(chip))
+		sc26c92_switch_oscillator(chip, false);
+	sc26c92_for_each_channel(chip)
 		if (sc26c92_line_awake(&port->line) && port->line.has_rate)
 			restart_port(port);
 	return 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The timer that stands in for the interrupt on boards without one */
+/* The timer that stands in for an interrupt that is not wired, or may be lost */
 #include "../sc26c92.h"
+#include "serve.h"
 
 #define MAX_REST_NS		(20 * NSEC_PER_MSEC)
 /*
@@ -8,6 +9,11 @@
  * is other code's. On PREEMPT_RT the timer runs in a thread, which costs more.
  */
 #define MAX_LATENCY_POLLS	(IS_ENABLED(CONFIG_PREEMPT_RT) ? 32 : 8)
+
+static bool is_polled(struct sc26c92_chip *chip)
+{
+	return !chip->board.irq || READ_ONCE(chip->irq.may_be_lost);
+}
 
 /* The time until the next poll, or 0 if nothing needs one */
 static u32 poll_period(struct sc26c92_chip *chip)
@@ -19,7 +25,7 @@ static u32 poll_period(struct sc26c92_chip *chip)
 
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++)
 		period = min_not_zero(period, READ_ONCE(chip->ports[channel].line.poll_ns));
-	return READ_ONCE(chip->pm.asleep) ? 0 : period;
+	return READ_ONCE(chip->pm.asleep) || !is_polled(chip) ? 0 : period;
 }
 
 /*
@@ -46,7 +52,9 @@ static enum hrtimer_restart sc26c92_poll(struct hrtimer *timer)
 	bool served = false;
 	u32 period, rest;
 
-	sc26c92_serve(chip, &served);
+	/* While we held a shared line, its other driver may have lost an edge. */
+	if (sc26c92_serve(chip, &served) && chip->board.irq)
+		irq_set_irqchip_state(chip->board.irq, IRQCHIP_STATE_PENDING, true);
 	end = ktime_get();
 
 	guard(raw_spinlock_irqsave)(&chip->poll.lock);
@@ -69,7 +77,7 @@ void sc26c92_poll_start(struct sc26c92_chip *chip)
 	struct hrtimer *timer = &chip->poll.timer;
 	u32 period;
 
-	if (chip->board.irq)
+	if (!is_polled(chip))
 		return;
 
 	guard(raw_spinlock_irqsave)(&chip->poll.lock);

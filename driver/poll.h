@@ -10,8 +10,8 @@
 
 struct sc26c92_poll {
 	raw_spinlock_t lock;	/* this structure */
-	struct hrtimer timer;
 	u32 rest_ns;		/* the pause that the last poll's cost called for */
+	struct hrtimer timer;
 };
 
 struct sc26c92_chip;

@@ -140,50 +140,54 @@ static int take_line(struct sc26c92_port *port)
 	return devm_add_action_or_reset(dev, free_line, port);
 }
 
-static void exit_parts(void *data)
+static void exit_channels(void *data)
 {
-	struct sc26c92_port *port = data;
+	struct sc26c92_chip *chip = data;
 
-	sc26c92_rs485_exit(&port->rs485);
-	sc26c92_tx_exit(&port->tx);
-	sc26c92_rx_exit(&port->rx);
-	sc26c92_log_exit(&port->log);
+	sc26c92_for_each_channel(chip) {
+		sc26c92_tx_exit(&port->tx);
+		sc26c92_rx_exit(&port->rx);
+		sc26c92_log_exit(&port->log);
+	}
 }
 
-static int init_parts(struct sc26c92_port *port)
+/* Makes both channels usable by the layers below. The chip is not touched. */
+int sc26c92_ports_init(struct sc26c92_chip *chip)
 {
-	int err = SC26C92_WITH_RS485 ? sc26c92_rs485_probe(port) : 0;
+	sc26c92_for_each_channel(chip) {
+		unsigned int channel = port - chip->ports;
 
-	if (err)
-		return err;
-	sc26c92_log_init(&port->log);
-	sc26c92_rx_init(port);
-	sc26c92_tx_init(port);
-	return devm_add_action_or_reset(port->chip->dev, exit_parts, port);
+		port->chip = chip;
+		port->channel = channel;
+		port->type = chip->type;
+		port->wires = chip->pins.wires[channel];
+		port->mr = &chip->hw.shadows[SC26C92_SHADOW_MR(channel, 0)];
+		snprintf(port->name, sizeof(port->name), "port %c", 'A' + channel);
+		describe_port(port);
+		sc26c92_log_init(&port->log);
+		sc26c92_rx_init(port);
+		sc26c92_tx_init(port);
+	}
+	return devm_add_action_or_reset(chip->dev, exit_channels, chip);
 }
 
-static int make_port(struct sc26c92_chip *chip, unsigned int channel)
+static int make_port(struct sc26c92_port *port)
 {
-	struct fwnode_handle *node = chip->board.port_nodes[channel];
-	struct sc26c92_port *port = &chip->ports[channel];
+	struct sc26c92_chip *chip = port->chip;
+	struct fwnode_handle *node = chip->board.port_nodes[port->channel];
 	int err;
 
 	if (node && !fwnode_device_is_available(node))
 		return 0;
 
-	port->chip = chip;
-	port->channel = channel;
-	port->type = chip->type;
-	port->wires = chip->pins.wires[channel];
-	port->mr = &chip->hw.shadows[SC26C92_SHADOW_MR(channel, 0)];
-	describe_port(port);
 	if (chip->first_port)
 		chip->first_port->next = port;
 	else
 		chip->first_port = port;
 
 	/* Each is undone in the reverse order. */
-	err = add_device(port) ?: take_line(port) ?: init_parts(port) ?: sc26c92_ops_probe(port);
+	err = add_device(port) ?: take_line(port) ?:
+	      (SC26C92_WITH_RS485 ? sc26c92_rs485_probe(port) : 0) ?: sc26c92_ops_probe(port);
 	if (err)
 		return err;
 
@@ -226,8 +230,8 @@ int sc26c92_ports_probe(struct sc26c92_chip *chip)
 {
 	int err;
 
-	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
-		err = make_port(chip, channel);
+	sc26c92_for_each_channel(chip) {
+		err = make_port(port);
 		if (err)
 			return err;
 	}

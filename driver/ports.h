@@ -6,6 +6,7 @@
 
 struct sc26c92_chip;
 
+int sc26c92_ports_init(struct sc26c92_chip *chip);
 int sc26c92_ports_probe(struct sc26c92_chip *chip);
 
 #endif

@@ -51,12 +51,14 @@
 #define MR1_ADDRESS		BIT(2)	/* in multidrop mode */
 #define MR1_BITS		GENMASK(1, 0)
 #define MR1_FORMAT		GENMASK(4, 0)
+#define MR1_8N			(MR1_NO_PARITY | MR1_BITS)
 
 #define MR2_MODE		GENMASK(7, 6)
 #define MR2_MODE_NORMAL		0
 #define MR2_MODE_ECHO		1
 #define MR2_MODE_LOCAL_LOOP	2
 #define MR2_MODE_REMOTE_LOOP	3
+#define MR2_LOCAL_LOOP		0x80
 #define MR2_TXRTS		BIT(5)
 #define MR2_CTS			BIT(4)
 #define MR2_STOP		GENMASK(3, 0)
@@ -78,6 +80,8 @@
 
 #define CSR_RX			GENMASK(7, 4)
 #define CSR_TX			GENMASK(3, 0)
+#define CSR_SLOWEST		0x00
+#define CSR_FAST		0xcc	/* at least X1 / 192 baud, in every table */
 #define CSR_TABLE_CODES		13
 #define CSR_TIMER		0xd
 #define CSR_PIN_16X		0xe

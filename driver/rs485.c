@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* TIOCSRS485, and the same settings from the firmware. tx.c and rx.c act on them. */
+#include <linux/devm-helpers.h>
 #include <linux/tty.h>
 
 #include "../sc26c92.h"
@@ -77,6 +78,5 @@ int sc26c92_rs485_probe(struct sc26c92_port *port)
 	/* Known this early, the enable's very first level is the idle one. */
 	if (uart->rs485.flags & SER_RS485_ENABLED)
 		port->rs485.config = uart->rs485;
-	INIT_WORK(&port->rs485.format_work, change_format);
-	return 0;
+	return devm_work_autocancel(dev, &port->rs485.format_work, change_format);
 }

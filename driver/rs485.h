@@ -16,10 +16,4 @@ struct sc26c92_port;
 
 int sc26c92_rs485_probe(struct sc26c92_port *port);
 
-static inline void sc26c92_rs485_exit(struct sc26c92_rs485 *rs485)
-{
-	if (SC26C92_WITH_RS485)
-		cancel_work_sync(&rs485->format_work);
-}
-
 #endif

@@ -14,7 +14,13 @@
 /* With fewer, a slow CPU cannot tell a stuck RxRDY from a fast line. */
 #define MIN_READS_PAST_FIFO	8U
 
-/* What one visit takes from the FIFO. Here SR_OVERRUN means a loss after the byte. */
+/* As much of a backlog as is delivered between two looks at the FIFOs */
+#define BACKLOG_STEP		8
+
+/*
+ * What one visit takes from the FIFO. Here SR_OVERRUN means a loss after the byte,
+ * and a byte without SR_RXRDY is not for us.
+ */
 struct run {
 	u8 bytes[2 * SC26C92_MAX_FIFO];
 	u8 status[2 * SC26C92_MAX_FIFO];
@@ -29,6 +35,10 @@ static void write_trigger(struct sc26c92_port *port)
 	/* It may not count for a byte that came while it was off, so it is on ahead of need. */
 	u8 watchdog = code || policy->deepest_code ? MR0_WATCHDOG : 0;
 
+	if (port->rx.dozing) {
+		code = 0;
+		watchdog = 0;
+	}
 	WRITE_ONCE(port->rx.chip_code, code);
 	/* A chip that is powered down takes no command. */
 	if (!sc26c92_line_awake(&port->line))
@@ -42,7 +52,7 @@ static void write_trigger(struct sc26c92_port *port)
 static void hand_over(struct sc26c92_port *port)
 {
 	WRITE_ONCE(port->rx.hand_over_due, false);
-	if (port->rx.on && port->rx.chip_code != port->rx.policy.code)
+	if (port->rx.on && port->rx.chip_code != port->rx.policy.code && !port->rx.dozing)
 		write_trigger(port);
 	if (!port->rx.unpushed)
 		return;
@@ -74,13 +84,6 @@ static enum hrtimer_restart rx_timer_fired(struct hrtimer *timer)
 	rx_policy_idle(&port->rx.policy);
 	set_paused(port, false);
 	return HRTIMER_NORESTART;
-}
-
-/* The handler calls this if rx.hand_over_due is set, once it has emptied both FIFOs. */
-void sc26c92_rx_hand_over(struct sc26c92_port *port)
-{
-	guard(port_lock)(port);
-	hand_over(port);
 }
 
 /* Whether the tty gets what arrives. The receiver itself stays enabled. */
@@ -117,12 +120,18 @@ static void note_overrun(struct sc26c92_port *port, u8 sr)
 		return;
 	rx->gaps |= gap;
 	port->uart.icount.overrun++;
+}
 
-	if (jiffies - rx->overruns_since > msecs_to_jiffies(FLOOD_WINDOW_MS)) {
+static void watch_for_flood(struct sc26c92_port *port, unsigned int overruns)
+{
+	struct sc26c92_rx *rx = &port->rx;
+
+	if ((u32)jiffies - rx->overruns_since > msecs_to_jiffies(FLOOD_WINDOW_MS)) {
 		rx->overruns_since = jiffies;
 		rx->overruns = 0;
 	}
-	if (++rx->overruns >= FLOOD_OVERRUNS && !rx->paused) {
+	rx->overruns += overruns;
+	if (rx->overruns >= FLOOD_OVERRUNS && !rx->paused) {
 		sc26c92_warn_later(&port->log, SC26C92_WARN_FLOOD);
 		pause_rx(port);
 	}
@@ -165,7 +174,7 @@ static void count_echo(struct sc26c92_port *port, u8 sr)
 
 	echo->dropped += !(sr & SR_BREAK);
 	/* No reply can be complete while the transmitter is busy. If disabled, it only looks so. */
-	echo->confirmed |= !(sr & SR_TXEMT) && !port->tx.chip_releases;
+	echo->confirmed |= !(sr & sc26c92_tx_empty_bit(&port->tx)) && !port->tx.chip_releases;
 }
 
 /* Whether a byte from an RS-485 bus is meant for this station */
@@ -191,13 +200,20 @@ static bool is_for_us(struct sc26c92_port *port, u8 sr, u8 ch)
 	return false;
 }
 
+static void filter_run(struct sc26c92_port *port, struct run *run)
+{
+	for (unsigned int i = 0; sc26c92_rs485_on(port) && i < run->count; i++)
+		if (!is_for_us(port, run->status[i], run->bytes[i]))
+			run->status[i] &= ~SR_RXRDY;
+}
+
 static void deliver_one(struct sc26c92_port *port, u8 sr, u8 ch)
 {
 	struct uart_port *uart = &port->uart;
 	bool gap_follows = sr & SR_OVERRUN;
 	u8 flag = TTY_NORMAL;
 
-	if (!sc26c92_rs485_on(port) || is_for_us(port, sr, ch)) {
+	if (sr & SR_RXRDY) {
 		bool consumed = sr & SR_BREAK && uart_handle_break(uart);
 
 		uart->icount.rx++;
@@ -210,7 +226,7 @@ static void deliver_one(struct sc26c92_port *port, u8 sr, u8 ch)
 		uart_insert_char(uart, SR_OVERRUN, 0, 0, TTY_OVERRUN);
 }
 
-static void deliver_run(struct sc26c92_port *port, const struct run *run)
+static void deliver_run(struct sc26c92_port *port, struct run *run)
 {
 	struct uart_port *uart = &port->uart;
 
@@ -220,6 +236,7 @@ static void deliver_run(struct sc26c92_port *port, const struct run *run)
 
 	if (run->any_status & (SR_CHAR_ERRORS | SR_OVERRUN) || sc26c92_rs485_on(port) ||
 	    uart->sysrq || uart->ignore_status_mask & SR_RXRDY) {
+		filter_run(port, run);
 		for (unsigned int i = 0; i < run->count; i++)
 			deliver_one(port, run->status[i], run->bytes[i]);
 		return;
@@ -231,12 +248,15 @@ static void deliver_run(struct sc26c92_port *port, const struct run *run)
 }
 
 /* Reads the byte that @sr belongs to. Returns false if the chip makes no sense. */
-static bool read_one(struct sc26c92_port *port, u8 sr, struct run *run)
+static __always_inline bool read_one(struct sc26c92_port *port, u8 sr, struct run *run)
 {
 	u8 ch;
 
 	if (unlikely(sr & SR_OVERRUN) && sr != 0xff)
 		note_overrun(port, sr);
+	/* After the read it would wipe the next byte's flags. */
+	else if (unlikely(sr & SR_BREAK) && port->chip->break_flag_stays)
+		sc26c92_port_command(port, CR_RESET_ERROR);
 
 	ch = sc26c92_port_read(port, SC26C92_RXFIFO);
 	/* A break is always a zero byte. */
@@ -275,6 +295,13 @@ static void stop_receiving(struct sc26c92_port *port, enum sc26c92_warning why)
 	sc26c92_rx_switch(port, false);
 }
 
+static unsigned int most_reads(const struct sc26c92_port *port)
+{
+	unsigned int depth = port->type->rx_fifo;
+
+	return depth + max(depth, MIN_READS_PAST_FIFO);
+}
+
 /*
  * Reads until the FIFO is empty, and returns how many bytes that took. It stops at
  * @enough, if that is not 0, unless the FIFO was full. With @top_up it feeds the
@@ -283,8 +310,7 @@ static void stop_receiving(struct sc26c92_port *port, enum sc26c92_warning why)
 static unsigned int read_fifo(struct sc26c92_port *port, ktime_t now, unsigned int enough,
 			      sc26c92_top_up_fn *top_up)
 {
-	unsigned int depth = port->type->rx_fifo;
-	unsigned int limit = depth + max(depth, MIN_READS_PAST_FIFO);
+	unsigned int limit = most_reads(port), overruns = port->uart.icount.overrun;
 	bool sane = true, topped_up = false;
 	struct run run;
 
@@ -310,9 +336,74 @@ static unsigned int read_fifo(struct sc26c92_port *port, ktime_t now, unsigned i
 	if (unlikely(run.count == limit) && rxrdy_stuck(port, limit, now))
 		stop_receiving(port, SC26C92_WARN_RX_STUCK);
 	deliver_run(port, &run);
+	if (unlikely(port->uart.icount.overrun != overruns))
+		watch_for_flood(port, port->uart.icount.overrun - overruns);
 	if (unlikely(!sane))
 		stop_receiving(port, SC26C92_WARN_RX_NONSENSE);
 	return run.count;
+}
+
+/* Moves input from the FIFO to the backlog. printk calls this, so it leaves the tty alone. */
+void sc26c92_rx_collect(struct sc26c92_port *port)
+{
+	struct sc26c92_rx *rx = &port->rx;
+	unsigned int room;
+	bool sane = true;
+	struct run run;
+	u8 sr;
+
+	if (!SC26C92_WITH_CONSOLE || !rx->backlog || !rx->on || rx->paused || !port->line.running)
+		return;
+
+	rx->backlog->closed &= sc26c92_rx_has_backlog(rx);
+	if (rx->backlog->closed)
+		return;
+
+	room = min(kfifo_avail(&rx->backlog->entries), most_reads(port));
+	run.count = 0;
+	run.any_status = 0;
+	/* On PREEMPT_RT, a pause in the middle would make good bytes look too many. */
+	preempt_disable();
+	while (sane && run.count < room && (sr = sc26c92_port_read(port, SC26C92_SR)) & SR_RXRDY)
+		sane = read_one(port, sr, &run);
+	preempt_enable();
+	filter_run(port, &run);
+
+	/* RxRDY may be stuck. There is no clock here to tell, so leave that to the handler. */
+	if (run.count == most_reads(port)) {
+		port->uart.icount.overrun++;
+		run.status[0] = SR_OVERRUN;
+		run.count = 1;
+		rx->backlog->closed = true;
+	}
+	for (unsigned int i = 0; i < run.count; i++)
+		kfifo_put(&rx->backlog->entries, run.status[i] << 8 | run.bytes[i]);
+}
+
+static void deliver_backlog_step(struct sc26c92_port *port)
+{
+	u16 entries[BACKLOG_STEP];
+	unsigned int count = kfifo_out(&port->rx.backlog->entries, entries, BACKLOG_STEP);
+
+	if (!port->rx.on)
+		return;
+	port->rx.unpushed += count;
+	for (unsigned int i = 0; i < count; i++)
+		deliver_one(port, entries[i] >> 8, entries[i]);
+}
+
+/*
+ * The handler calls this if rx.hand_over_due is set, once it has emptied both FIFOs.
+ * A backlog needs calls until it is empty.
+ */
+void sc26c92_rx_hand_over(struct sc26c92_port *port)
+{
+	sc26c92_port_lock(port);
+	if (unlikely(sc26c92_rx_has_backlog(&port->rx)))
+		deliver_backlog_step(port);
+	if (!sc26c92_rx_has_backlog(&port->rx))
+		hand_over(port);
+	sc26c92_port_unlock_and_sysrq(port);
 }
 
 /* Empties a running channel's FIFO, into the tty if that takes data. */
@@ -321,6 +412,8 @@ void sc26c92_rx_drain(struct sc26c92_port *port)
 	if (!port->line.running)
 		return;
 
+	while (sc26c92_rx_has_backlog(&port->rx))
+		deliver_backlog_step(port);
 	read_fifo(port, ktime_get(), 0, NULL);
 	port->rx.gaps = 0;
 	hand_over(port);
@@ -344,6 +437,7 @@ static void set_policy(struct sc26c92_port *port)
 	};
 
 	rx->low_latency = low_latency;
+	rx->dozing = false;
 	rx_policy_set(&rx->policy, port->type, &settings);
 	write_trigger(port);
 }
@@ -382,6 +476,12 @@ static unsigned int enough_for_now(const struct sc26c92_port *port)
 	return type->read_restarts_watchdog && level + 2 >= type->rx_fifo ? level : 0;
 }
 
+static void set_dozing(struct sc26c92_port *port, bool dozing)
+{
+	port->rx.dozing = dozing;
+	write_trigger(port);
+}
+
 /* Returns whether there was anything to do. If not @pending, the other port has interrupted. */
 bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool pending, sc26c92_top_up_fn *top_up)
 {
@@ -401,6 +501,19 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool pending, sc26c92_top_u
 	/* The core does not tell us when TIOCSSERIAL changes the flag. */
 	if (unlikely(rx->low_latency != !!(port->uart.flags & UPF_LOW_LATENCY)))
 		set_policy(port);
+	/* Before the FIFO is read, so that no byte comes too early for the watchdog. */
+	if (unlikely(rx->dozing))
+		set_dozing(port, false);
+	/* New input goes behind the old. */
+	if (unlikely(sc26c92_rx_has_backlog(rx))) {
+		deliver_backlog_step(port);
+		WRITE_ONCE(rx->hand_over_due, true);
+		if (sc26c92_rx_has_backlog(rx)) {
+			sc26c92_rx_collect(port);
+			return true;
+		}
+		pending = false;
+	}
 
 	now = ktime_get();
 	count = read_fifo(port, now, enough_for_now(port), top_up);
@@ -413,7 +526,12 @@ bool sc26c92_rx_interrupt(struct sc26c92_port *port, bool pending, sc26c92_top_u
 	/* Mask it ourselves, before the kernel disables both ports' interrupt. */
 	if (pending && ++rx->empty_interrupts == MAX_EMPTY_INTERRUPTS)
 		stop_receiving(port, SC26C92_WARN_RX_STUCK);
-	return false;
+
+	/* Exar's sheet does not say that the watchdog needs data, nor what ends its interrupt. */
+	if (!pending || !(sc26c92_mr(port, 0) & MR0_WATCHDOG))
+		return false;
+	set_dozing(port, true);
+	return true;
 }
 
 /* printk gets here too, so this leaves the tty alone. */
@@ -423,7 +541,7 @@ static void drop_echo(struct sc26c92_port *port)
 	for (unsigned int i = 0; i <= port->type->rx_fifo; i++) {
 		u8 sr = sc26c92_port_read(port, SC26C92_SR);
 
-		if (sr & SR_OVERRUN)
+		if (sr & (SR_OVERRUN | SR_BREAK))
 			sc26c92_port_command(port, CR_RESET_ERROR);
 		if (!(sr & SR_RXRDY))
 			break;

@@ -41,16 +41,10 @@ static void run_spinners(struct work_struct *work)
 	}
 }
 
-static DECLARE_WORK(spin_work, run_spinners);
+DECLARE_WORK(sc26c92_spin_work, run_spinners);
 
 void sc26c92_spin_start(struct sc26c92_spinner *spinner)
 {
 	enqueue_spinner(spinner);
-	queue_work(system_bh_highpri_wq, &spin_work);
-}
-
-/* Afterwards, a spinner whose poll() returns 0 may be freed. */
-void sc26c92_spin_flush(void)
-{
-	flush_work(&spin_work);
+	queue_work(system_bh_highpri_wq, &sc26c92_spin_work);
 }

@@ -3,6 +3,7 @@
 #define SC26C92_SPIN_H
 
 #include <linux/llist.h>
+#include <linux/workqueue.h>
 
 /**
  * struct sc26c92_spinner - something to poll more often than the timers can
@@ -20,6 +21,13 @@ struct sc26c92_spinner {
 #define SC26C92_MAX_SPIN_STEP_US	100
 
 void sc26c92_spin_start(struct sc26c92_spinner *spinner);
-void sc26c92_spin_flush(void);
+
+extern struct work_struct sc26c92_spin_work;
+
+/* Afterwards, a spinner whose poll() returns 0 may be freed. */
+static inline void sc26c92_spin_flush(void)
+{
+	flush_work(&sc26c92_spin_work);
+}
 
 #endif

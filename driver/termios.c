@@ -112,10 +112,10 @@ static void explain_refusal(struct sc26c92_port *port, u32 instead)
 		snprintf(asked, sizeof(asked), "%u in, %u out", baud[SC26C92_RX], baud[SC26C92_TX]);
 
 	if (port->rates.neighbour_in_way)
-		sc26c92_warn(port, "cannot make %s baud while %s runs at %u; using %u\n", asked,
+		sc26c92_note(port, "cannot make %s baud while %s runs at %u; using %u\n", asked,
 			     neighbour->name, baud_now(neighbour, SC26C92_TX), instead);
 	else
-		sc26c92_warn(port, "cannot make %s baud from this board's clocks; using %u\n",
+		sc26c92_note(port, "cannot make %s baud from this board's clocks; using %u\n",
 			     asked, instead);
 }
 
@@ -213,7 +213,7 @@ static void check_poll_limit(struct sc26c92_port *port)
 		return;
 
 	port->rates.told_poll_limit = true;
-	sc26c92_warn(port, "polled once a tick; steady input above %u baud is lost\n",
+	sc26c92_note(port, "polled once a tick; steady input above %u baud is lost\n",
 		     (u32)fifo_ns / port->line.bit_ns[SC26C92_RX] * HZ);
 }
 

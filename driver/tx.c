@@ -6,6 +6,8 @@
  * The interrupt level is always "FIFO empty", which proves room for a whole load
  * without a read of SR. The chip has no interrupt for "last bit sent", but when
  * the FIFO runs empty the last character has just begun, and a timed wait takes over.
+ * On a chip whose interrupt turns out to be TxRDY, each byte needs a read of SR, and
+ * that wait is for the whole FIFO.
  */
 #include <linux/bitfield.h>
 #include <linux/sched/signal.h>
@@ -65,12 +67,17 @@ bool sc26c92_tx_empty(struct sc26c92_port *port)
 	/* A disabled transmitter's TxEMT reads 0. */
 	if (half_duplex(port) && port->tx.chip_releases)
 		return port->tx.state == SC26C92_TX_AFTER;
-	return sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT;
+	return sc26c92_port_read(port, SC26C92_SR) & sc26c92_tx_empty_bit(&port->tx);
 }
 
-static bool fifo_empty(struct sc26c92_port *port)
+static bool interrupt_is_due(struct sc26c92_port *port)
 {
 	return sc26c92_read(port->chip, SC26C92_ISR) & ISR_TX(port->channel);
+}
+
+static bool interrupts_when_empty(const struct sc26c92_port *port)
+{
+	return !port->chip->tx_isr_is_txrdy;
 }
 
 /* Whether the chip will not start another character */
@@ -209,7 +216,7 @@ static void load_byte(struct sc26c92_port *port, u8 ch)
 	sc26c92_tx_record(&port->tx, ch);
 }
 
-/* Loads up to @room bytes. Saved bytes need the whole FIFO. */
+/* Loads up to @room bytes. */
 static void load_fifo(struct sc26c92_port *port, unsigned int room)
 {
 	struct uart_port *uart = &port->uart;
@@ -218,9 +225,11 @@ static void load_fifo(struct sc26c92_port *port, unsigned int room)
 	unsigned int count;
 
 	if (SC26C92_WITH_MODEM && unlikely(tx->nr_saved)) {
-		for (unsigned int i = 0; i < tx->nr_saved; i++)
+		count = min_t(unsigned int, room, tx->nr_saved);
+		for (unsigned int i = 0; i < count; i++)
 			load_byte(port, tx->saved[i]);
-		tx->nr_saved = 0;
+		tx->nr_saved -= count;
+		memmove(tx->saved, tx->saved + count, tx->nr_saved);
 		return;
 	}
 
@@ -255,6 +264,14 @@ static void end_flush(struct sc26c92_port *port)
 		return;
 	port->tx.flushed = false;
 	write_auto_cts(port);
+	set_tx_irq(port, port->tx.state == SC26C92_TX_SENDING);
+}
+
+/* With the interrupt due: whether the last flushed byte has begun. CTS may be holding it. */
+static bool flush_is_over(struct sc26c92_port *port)
+{
+	return half_duplex(port) || (interrupts_when_empty(port) && !cts_blocks(port)) ||
+	       sc26c92_tx_empty(port);
 }
 
 /* The only way to empty the FIFO. It cuts a character that is on the wire. */
@@ -262,31 +279,94 @@ static void reset_transmitter(struct sc26c92_port *port)
 {
 	sc26c92_port_command(port, CR_RESET_TX);
 	sc26c92_port_command(port, CR_TX_ENABLE);
+	sc26c92_tx_enabled(&port->tx, sc26c92_port_read(port, SC26C92_SR));
 	end_flush(port);
 }
 
-/*
- * Takes out the bytes that CTS holds in the FIFO. The chip does not say how many
- * there are, so count the free slots by filling them.
- */
-static void save_held_bytes(struct sc26c92_port *port)
+/* The chip does not say how many bytes it holds, so count the free places by filling them. */
+static unsigned int count_fifo(struct sc26c92_port *port)
 {
 	unsigned int count = port->type->tx_fifo;
+
+	for (; count && sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY; count--)
+		sc26c92_port_write(port, SC26C92_TXFIFO, 0xff);
+	return count;
+}
+
+/* @back is 1 for the last. */
+static u8 loaded_byte(const struct sc26c92_tx *tx, unsigned int back)
+{
+	return tx->history[(tx->nr_loaded - back) % ARRAY_SIZE(tx->history)];
+}
+
+/* Puts a byte before those that are saved. Only a stalled console's can fail to fit. */
+static void save_byte(struct sc26c92_tx *tx, u8 ch)
+{
+	if (tx->nr_saved == ARRAY_SIZE(tx->saved))
+		return;
+	memmove(tx->saved + 1, tx->saved, tx->nr_saved++);
+	tx->saved[0] = ch;
+}
+
+/* A byte that was loaded by @now has reached the place where it waits once this time is up. */
+static void let_bytes_settle(struct sc26c92_port *port, ktime_t now)
+{
+	port->tx.end_due = now + (u64)START_BITS * bit_ns(port) + ktime_get_resolution_ns();
+}
+
+/* The first saved byte goes back into the empty transmitter, to see where it will wait. */
+static void begin_trial(struct sc26c92_port *port, u8 doubted)
+{
 	struct sc26c92_tx *tx = &port->tx;
 
-	/* With bytes saved already, the FIFO holds only what a stalled console gave up on. */
-	if (!tx->flushed && !tx->nr_saved) {
-		while (count && sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY) {
-			sc26c92_port_write(port, SC26C92_TXFIFO, 0xff);
-			count--;
-		}
-		for (unsigned int i = 0; i < count; i++)
-			tx->saved[i] = tx->history[(tx->nr_loaded - count + i) % SC26C92_MAX_FIFO];
-		tx->nr_saved = count;
+	load_fifo(port, 1);
+	tx->hold = SC26C92_HOLD_ON_TRIAL;
+	tx->doubted = doubted;
+	tx->loaded_at_check = tx->nr_loaded;
+	let_bytes_settle(port, ktime_get());
+}
+
+static void abandon_trial(struct sc26c92_port *port)
+{
+	if (!SC26C92_WITH_MODEM || port->tx.hold != SC26C92_HOLD_ON_TRIAL)
+		return;
+	port->tx.hold = SC26C92_HOLD_UNKNOWN;
+	sc26c92_warn_later(&port->log, SC26C92_WARN_MAY_HAVE_LOST);
+}
+
+/* Takes out the bytes that CTS holds. Returns false if it has to be called again. */
+static bool save_held_bytes(struct sc26c92_port *port)
+{
+	struct sc26c92_tx *tx = &port->tx;
+	unsigned int count = 0;
+	bool on_trial;
+
+	if (tx->nr_loaded != tx->loaded_at_check)
+		abandon_trial(port);
+	on_trial = tx->hold == SC26C92_HOLD_ON_TRIAL;
+	if (!tx->flushed && tx->hold != SC26C92_HOLD_IN_FIFO &&
+	    ktime_before(ktime_get(), tx->end_due))
+		return false;
+
+	if (!tx->flushed) {
+		count = count_fifo(port);
+		/* The transmitter is not empty, so an empty FIFO needs no trial. */
+		if (on_trial || (!count && tx->hold == SC26C92_HOLD_UNKNOWN))
+			tx->hold = count ? SC26C92_HOLD_IN_FIFO : SC26C92_HOLD_IN_SHIFTER;
+		count += tx->hold == SC26C92_HOLD_IN_SHIFTER;
+		for (unsigned int back = 1; back <= count; back++)
+			save_byte(tx, loaded_byte(tx, back));
+		if (on_trial && tx->hold == SC26C92_HOLD_IN_SHIFTER)
+			save_byte(tx, tx->doubted);
 	}
 	if (!cts_blocks(port))
 		sc26c92_warn_later(&port->log, SC26C92_WARN_CUT);
 	reset_transmitter(port);
+
+	if (!count || tx->hold != SC26C92_HOLD_UNKNOWN)
+		return true;
+	begin_trial(port, loaded_byte(tx, count + 1));
+	return false;
 }
 
 /*
@@ -365,14 +445,43 @@ static void end_address(struct sc26c92_port *port)
 		sc26c92_update_mr(port, 1, MR1_ADDRESS, 0);
 }
 
+/*
+ * The SC26C92's sheet can be read to say that MR2[5] acts on any underrun, so it is set
+ * only for the last character. Exar's is clear, and there the bit changes the pin's function.
+ */
+static void arm_release(struct sc26c92_port *port, bool last_character)
+{
+	bool armed = last_character || (port->type->rts_by_command && port->tx.may_release);
+
+	sc26c92_update_mr(port, 2, MR2_TXRTS, armed ? MR2_TXRTS : 0);
+}
+
+static void leave_bus_to_chip(struct sc26c92_port *port)
+{
+	arm_release(port, true);
+	sc26c92_port_command(port, CR_TX_DISABLE);
+	port->tx.chip_releases = true;
+}
+
+static void take_back_from_chip(struct sc26c92_port *port)
+{
+	port->tx.chip_releases = false;
+	arm_release(port, false);
+	if (!port->line.running)
+		return;
+
+	sc26c92_port_command(port, CR_TX_ENABLE);
+	if (!ktime_before(ktime_get(), port->tx.end_due))
+		sc26c92_tx_enabled(&port->tx, sc26c92_port_read(port, SC26C92_SR));
+}
+
 /* From any state, at once */
 static void become_idle(struct sc26c92_port *port)
 {
 	if (half_duplex(port)) {
 		drive_enable(port, false);
-		if (port->tx.chip_releases && port->line.running)
-			sc26c92_port_command(port, CR_TX_ENABLE);
-		port->tx.chip_releases = false;
+		if (port->tx.chip_releases)
+			take_back_from_chip(port);
 		end_address(port);
 		sc26c92_rx_mute(port, false);
 	}
@@ -477,16 +586,19 @@ static void last_character_began(struct sc26c92_port *port)
 		wire_fell_idle(port);
 		return;
 	}
+	if (!interrupts_when_empty(port)) {
+		begin_draining(port, bit_ns(port), false);
+		port->tx.end_due += port->type->tx_fifo * char_ns(port);
+		return;
+	}
 
 	/*
 	 * With the FIFO empty, a disable neither loses a character that has yet to
 	 * start nor strands one, as it can on the XR parts. It hides TxEMT, though,
 	 * and then only a timer can tell when to listen again.
 	 */
-	if (sc26c92_mr(port, 2) & MR2_TXRTS && timers_are_fine(port) && !has_output(port)) {
-		sc26c92_port_command(port, CR_TX_DISABLE);
-		port->tx.chip_releases = true;
-	}
+	if (port->tx.may_release && timers_are_fine(port) && !has_output(port))
+		leave_bus_to_chip(port);
 	begin_draining(port, char_ns(port), false);
 }
 
@@ -499,6 +611,8 @@ static void check_drained(struct sc26c92_port *port)
 
 	if (port->tx.chip_releases || sc26c92_tx_empty(port))
 		wire_fell_idle(port);
+	else if (!overdue_ns && !interrupts_when_empty(port))
+		wait_closely(port, timers_are_fine(port) ? next_ns : char_ns(port));
 	else if (left_ns > 0)
 		wait_by_timer(port, min(next_ns, left_ns));
 	else
@@ -512,8 +626,12 @@ static void wait_ended(struct sc26c92_port *port)
 	struct sc26c92_tx *tx = &port->tx;
 
 	tx->wait = SC26C92_TX_NO_WAIT;
-	if ((tx->flushed && drop_flushed_bytes(port, false)) || !half_duplex(port))
+	if (tx->flushed && drop_flushed_bytes(port, false))
 		return;
+	if (!half_duplex(port)) {
+		set_tx_irq(port, tx->state == SC26C92_TX_SENDING);
+		return;
+	}
 
 	switch (tx->state) {
 	case SC26C92_TX_BEFORE:
@@ -579,6 +697,8 @@ static unsigned int tx_spin_poll(struct sc26c92_spinner *spinner, unsigned int w
 /* Call when there may be new output, and after each change of CTS. */
 void sc26c92_tx_start(struct sc26c92_port *port)
 {
+	u8 empty = sc26c92_tx_empty_bit(&port->tx);
+
 	lockdep_assert_held(&port->uart.lock);
 
 	if (unlikely(port->tx.flushed)) {
@@ -595,8 +715,7 @@ void sc26c92_tx_start(struct sc26c92_port *port)
 	}
 
 	/* An idle transmitter needs no interrupt. SR_BREAK rules out a chip that reads 0xFF. */
-	if ((sc26c92_port_read(port, SC26C92_SR) & (SR_TXEMT | SR_BREAK)) == SR_TXEMT &&
-	    can_load(port))
+	if ((sc26c92_port_read(port, SC26C92_SR) & (empty | SR_BREAK)) == empty && can_load(port))
 		load_fifo(port, port->type->tx_fifo);
 	if (!half_duplex(port) && has_output(port))
 		keep_sending(port);
@@ -641,10 +760,17 @@ bool sc26c92_tx_top_up(struct sc26c92_port *port, bool again)
 	return left;
 }
 
+static void load_while_ready(struct sc26c92_port *port)
+{
+	unsigned int left = port->type->tx_fifo;
+
+	while (left-- && can_load(port) && sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
+		load_fifo(port, 1);
+}
+
 /* A polled chip calls this at every poll, so that its FIFO need not run empty. */
 void sc26c92_tx_interrupt(struct sc26c92_port *port, u8 isr)
 {
-	unsigned int depth = port->type->tx_fifo;
 	struct sc26c92_tx *tx = &port->tx;
 
 	lockdep_assert_held(&port->uart.lock);
@@ -662,16 +788,25 @@ void sc26c92_tx_interrupt(struct sc26c92_port *port, u8 isr)
 		isr = sc26c92_read(port->chip, SC26C92_ISR);
 
 	if (!(isr & ISR_TX(port->channel))) {
-		while (!port->chip->board.irq && !tx->nr_saved && depth-- && can_load(port) &&
-		       sc26c92_port_read(port, SC26C92_SR) & SR_TXRDY)
-			load_fifo(port, 1);
+		if (!port->chip->board.irq)
+			load_while_ready(port);
 		tx->isr_stale = false;
+		return;
+	}
+	if (SC26C92_WITH_MODEM && unlikely(tx->flushed) && !flush_is_over(port)) {
+		/* The interrupt stays due, so a timer has to do. */
+		set_tx_irq(port, false);
+		wait_by_timer(port, char_ns(port));
+		drop_flushed_bytes(port, true);
 		return;
 	}
 
 	end_flush(port);
 	if (can_load(port)) {
-		load_fifo(port, depth);
+		if (likely(interrupts_when_empty(port)))
+			load_fifo(port, port->type->tx_fifo);
+		else
+			load_while_ready(port);
 		/* A bus needs one more interrupt, to time the turnaround. */
 		if (!half_duplex(port) && !has_output(port))
 			enter_state(port, SC26C92_TX_IDLE);
@@ -695,11 +830,14 @@ void sc26c92_tx_flush(struct sc26c92_port *port)
 
 	sc26c92_tx_forget_addresses(tx);
 	tx->nr_saved = 0;
+	if (tx->hold == SC26C92_HOLD_ON_TRIAL)
+		tx->hold = SC26C92_HOLD_UNKNOWN;
 
 	/* In the other states the FIFO is empty, or holds an address that is about to start. */
 	if (tx->state != SC26C92_TX_SENDING && (tx->state != SC26C92_TX_IDLE || half_duplex(port)))
 		return;
-	if (!tx->on || !transmitter_usable(port) || fifo_empty(port))
+	if (!tx->on || !transmitter_usable(port) ||
+	    (interrupt_is_due(port) && flush_is_over(port)))
 		return;
 
 	tx->flushed = true;
@@ -753,7 +891,7 @@ static void follow_rs485(struct sc26c92_port *port)
 	}
 }
 
-/* Sets the channel mode, TxRTS and CTS bits of MR2, and applies port->rs485. */
+/* Takes the channel mode, TxRTS and CTS bits of MR2, and applies port->rs485. */
 void sc26c92_tx_set_modes(struct sc26c92_port *port, u8 mr2)
 {
 	lockdep_assert_held(&port->uart.lock);
@@ -763,7 +901,10 @@ void sc26c92_tx_set_modes(struct sc26c92_port *port, u8 mr2)
 
 	/* Without CTS control, flushed bytes that CTS blocks would go out. */
 	port->tx.auto_cts = mr2 & MR2_CTS;
-	sc26c92_update_mr(port, 2, MR2_MODE | MR2_TXRTS | (port->tx.flushed ? 0 : MR2_CTS), mr2);
+	sc26c92_update_mr(port, 2, MR2_MODE | (port->tx.flushed ? 0 : MR2_CTS), mr2);
+	port->tx.may_release = mr2 & MR2_TXRTS;
+	if (SC26C92_WITH_RS485)
+		arm_release(port, port->tx.chip_releases && port->tx.may_release);
 }
 
 /* Waits that sleep */
@@ -785,12 +926,12 @@ static bool try_pause(struct sc26c92_port *port)
 	if (half_duplex(port) && port->tx.state != SC26C92_TX_IDLE)
 		return false;
 
-	if (sc26c92_tx_empty(port))
+	if (sc26c92_tx_empty(port)) {
 		end_flush(port);
-	else if (cts_blocks(port) && cts_tail_ns(port) <= 0)
-		save_held_bytes(port);
-	else
+		abandon_trial(port);
+	} else if (!cts_blocks(port) || cts_tail_ns(port) > 0 || !save_held_bytes(port)) {
 		return false;
+	}
 	enter_state(port, SC26C92_TX_IDLE);
 	return true;
 }
@@ -818,26 +959,36 @@ static u64 pause_timeout_ns(struct sc26c92_port *port)
 int sc26c92_tx_pause(struct sc26c92_port *port, unsigned int task_state)
 {
 	ktime_t start = ktime_get();
+	bool had_trial = false;
 	u64 step_ns = 0;
 
 	lockdep_assert_not_held(&port->chip->mutex);
 
 	for (bool first = true; ; first = false) {
 		scoped_guard(port_lock, port) {
+			if (SC26C92_WITH_MODEM && first && !half_duplex(port))
+				let_bytes_settle(port, ktime_get());
 			port->tx.pauses += first;
 			if (try_pause(port))
 				return 0;
+			/* A trial gets its time, however late this task was woken. */
+			if (port->tx.hold == SC26C92_HOLD_ON_TRIAL && !had_trial) {
+				had_trial = true;
+				start = ktime_get();
+			}
 			if (ktime_sub(ktime_get(), start) > pause_timeout_ns(port)) {
+				abandon_trial(port);
 				give_up(port);
 				return 0;
 			}
 			if (signal_pending_state(task_state, current)) {
+				abandon_trial(port);
 				sc26c92_tx_resume(port);
 				return -EINTR;
 			}
 
 			/* With a byte still in the FIFO, the end is a whole character away. */
-			if (!half_duplex(port) && !fifo_empty(port))
+			if (!half_duplex(port) && !interrupt_is_due(port))
 				step_ns = char_ns(port) / 2;
 			else
 				step_ns = min_t(u64, bit_ns(port) / 4, MAX_SLEEP_NS);

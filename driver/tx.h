@@ -5,6 +5,7 @@
 #include <linux/hrtimer.h>
 #include <linux/kfifo.h>
 
+#include "regs.h"
 #include "spin.h"
 #include "types.h"
 
@@ -27,6 +28,14 @@ enum __packed sc26c92_tx_wait {
 	SC26C92_TX_SPIN,
 };
 
+/* Where a character waits for CTS. The sheets do not say, so the first that is saved shows it. */
+enum __packed sc26c92_tx_hold {
+	SC26C92_HOLD_UNKNOWN,
+	SC26C92_HOLD_ON_TRIAL,
+	SC26C92_HOLD_IN_FIFO,
+	SC26C92_HOLD_IN_SHIFTER,
+};
+
 /* A multidrop address, to be sent once @position bytes have left the tty's buffer */
 struct sc26c92_address {
 	u16 position;
@@ -41,19 +50,23 @@ struct sc26c92_tx {
 	bool flushed;		/* the FIFO holds flushed bytes */
 	bool auto_cts;		/* what MR2[4] is to be once they are gone */
 	bool isr_stale;		/* a load may have come after the handler read ISR */
+	bool unused;		/* nothing was loaded since an enable that left TxEMT clear */
+	bool may_release;	/* the settings let MR2[5] free an RS-485 bus */
+	enum sc26c92_tx_hold hold;
 	u16 pauses;		/* calls of sc26c92_tx_pause() that are not yet undone */
 
+	int spin_left_us;
 	struct hrtimer timer;
 	ktime_t cts_doubted;	/* since when the handler's view of CTS may be out of date */
 	struct sc26c92_spinner spinner;
-	int spin_left_us;
 
 	/* The last bytes loaded, since the FIFO cannot be read */
-	u8 history[SC26C92_MAX_FIFO];
+	u8 history[2 * SC26C92_MAX_FIFO];
 	unsigned int nr_loaded;
 	/* Bytes that CTS held when the transmitter was stopped. They go first. */
-	u8 saved[SC26C92_MAX_FIFO];
+	u8 saved[SC26C92_MAX_FIFO + 1];
 	u8 nr_saved;
+	u8 doubted;		/* on trial: the byte that the shift register may have held */
 
 	/* RS-485 */
 	bool half_duplex;	/* the mode that @state belongs to */
@@ -62,8 +75,8 @@ struct sc26c92_tx {
 	bool no_echo;		/* the last frame had none */
 	u16 position;		/* bytes taken from the tty's buffer; it wraps */
 	unsigned int loaded_at_mute;	/* @nr_loaded then */
-	unsigned int loaded_at_check;
-	ktime_t end_due;	/* when the last character should be over */
+	unsigned int loaded_at_check;	/* or when a trial began */
+	ktime_t end_due;	/* when the last character should be over, or held bytes settled */
 	DECLARE_KFIFO(addresses, struct sc26c92_address, 16);
 };
 
@@ -103,6 +116,19 @@ static inline void sc26c92_tx_record(struct sc26c92_tx *tx, u8 ch)
 	if (SC26C92_WITH_MODEM)
 		tx->history[tx->nr_loaded++ % ARRAY_SIZE(tx->history)] = ch;
 	tx->isr_stale = true;
+	tx->unused = false;
+}
+
+/* Call with SR, after enabling an empty transmitter. Some sheets promise only TxRDY then. */
+static inline void sc26c92_tx_enabled(struct sc26c92_tx *tx, u8 sr)
+{
+	tx->unused = !(sr & SR_TXEMT);
+}
+
+/* The bit of SR that shows an empty transmitter */
+static inline u8 sc26c92_tx_empty_bit(const struct sc26c92_tx *tx)
+{
+	return tx->unused ? SR_TXRDY : SR_TXEMT;
 }
 
 /* Queues @address behind the @waiting bytes in the tty's buffer. */

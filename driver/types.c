@@ -49,6 +49,7 @@ static const struct sc26c92_type sc68c92 = {
 	.has_mr0 = true,
 	.has_ivr = true,
 	.read_restarts_watchdog = true,
+	.doubtful_tx_level = true,
 };
 
 /* Its other trigger level, a full FIFO, has no watchdog to fetch a last byte. */

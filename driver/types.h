@@ -30,6 +30,7 @@
  * @has_ivr: there is an interrupt vector register
  * @read_restarts_watchdog: bytes left in the FIFO will raise it again
  * @lengthens_5bit_stop: after five data bits, MR2 codes 0 to 7 are half a bit longer
+ * @doubtful_tx_level: the sheet also says that the transmit interrupt is TxRDY
  * @rts_by_command: SOPR and ROPR cannot move a pin in its RTS function
  * @pinned_clocks: CSR and ACR[7] may change only on a channel in reset
  */
@@ -53,6 +54,7 @@ struct sc26c92_type {
 	bool has_ivr;
 	bool read_restarts_watchdog;
 	bool lengthens_5bit_stop;
+	bool doubtful_tx_level;
 	bool rts_by_command;
 	bool pinned_clocks;
 };

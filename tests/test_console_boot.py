@@ -87,3 +87,42 @@ def test_earlycon_hands_over_to_the_built_in_console_without_a_gap(vm, trace, ad
     wanted = [line for line in logged if re.search("Linux version|ttySC|console|Run /init", line)]
     assert [line for line in wanted if line not in shown] == []
     assert sum("Linux version" in line for line in shown) == 1
+
+
+def early_boot(vm, trace, *options):
+    vm.run("true", "--built-in", "--vcd", trace, *SLOW, "--icount", "6", *options)
+    return vcd.read(trace)
+
+
+def test_earlycon_needs_only_stdout_path(vm, trace):
+    pins = early_boot(vm, trace, "--board", "console", "--append", "earlycon")
+    text = pins["txb"].text(38400)
+    assert 0 <= text.find("Linux version") < text.find("bootconsole [sc26c92] disabled")
+    assert "port B was found running, and goes on at 38400 baud" in text
+    assert "Run /init" in text
+
+
+@pytest.mark.parametrize("board, address, stride", [
+    ("board-tick", 0x0c000001, 2), pytest.param("a20r", 0x0c000000, 4, marks=pytest.mark.slow)])
+def test_earlycon_takes_a_stride(vm, trace, board, address, stride):
+    pins = early_boot(vm, trace, "--board", board, "--append",
+                      f"earlycon=sc26c92,mmio,{address:#x},stride={stride} keep_bootcon")
+    text = pins["txa"].text(9600)
+    assert "Linux version" in text and "Run /init" in text
+
+
+CRASH = ("--board", "rs485", "--module", "tests/modules/crash_in_command.c")
+
+
+def test_a_panic_in_the_middle_of_a_command_appears_and_reboots(vm, trace):
+    run = vm.attempt("insmod /crash_in_command.ko; stty -F /dev/ttySC0", *CRASH, *SLOW,
+                     "--append", "console=ttySC1,38400 quiet", "--vcd", trace, "--timeout", 30)
+    assert "the guest stopped before the command ended" in run.stderr, run.describe()
+    assert "Kernel panic - not syncing: in a command" in vcd.read(trace)["txb"].text(38400)
+
+
+def test_kgdb_talks_in_the_middle_of_a_command(vm, trace):
+    vm.attempt("echo ttySC1,38400 >/sys/module/kgdboc/parameters/kgdboc;"
+               "insmod /crash_in_command.ko kgdb=1; stty -F /dev/ttySC0", *CRASH, *SLOW,
+               "--vcd", trace, "--timeout", 8, "--icount", "3")
+    assert "kdb>" in vcd.read(trace)["txb"].text(38400)

@@ -47,12 +47,35 @@ def probe(vm, tmp_path, properties, *options, compatible="nxp,sc26c92", before="
     (GOOD + GPIO + port("dtr-gpios = <&duart 9 1>;"), [], "line 9 is not an output"),
     (GOOD + GPIO + port("uart-has-rtscts; dtr-gpios = <&duart 0 1>;"), [],
      "OP0 is given to both port A rts and port A dtr"),
-    (GOOD, ["--model", "chip=xr88c192"], "not an SC26C92"),
-    (GOOD, ["--model", "chip=sc26c92", "--chip", "scn68681"], "not an SCN68681"),
+    (GOOD + "nxp,recovery-delay-ns = <1001>;", [], "1001 is over 1000"),
 ], ids=lambda value: value if isinstance(value, str) and ";" not in value else "")
 def test_a_bad_node_fails_with_one_line(vm, tmp_path, properties, options, cause):
     [line] = probe(vm, tmp_path, properties, *options)
     assert cause in line
+
+
+def test_a_smaller_fifo_than_the_named_chips_fails_with_one_line(vm, tmp_path):
+    [line] = probe(vm, tmp_path, GOOD, "--model", "chip=xr88c92", compatible="exar,xr88c192")
+    assert "not an XR88C192" in line
+
+
+@pytest.mark.parametrize("named, fitted", [("xr88c92", "xr88c192"), ("scn68681", "sc68c92")])
+def test_a_larger_fifo_only_warns(vm, named, fitted):
+    run = vm.run("exec 3</dev/ttySC1; echo works >/dev/ttySC0; head -n 1 <&3",
+                 "--chip", named, "--model", f"chip={fitted}")
+    assert run.stdout == "works\n"
+    assert "check compatible" in run.log
+
+
+@pytest.mark.parametrize("name", ["dtr", "rs485-term"])
+def test_a_deferred_probe_changes_nothing(vm, tmp_path, name):
+    board = tmp_path / "late.dtso"
+    board.write_text(f"""#include "late-supply.dtso"
+        &duart {{ /delete-property/ reset-gpios; serial@1 {{ {name}-gpios = <&late 0 0>; }}; }};""")
+    options = "--board", board, "--append", "fw_devlink=off"
+    run = vm.run("cat /sys/kernel/debug/devices_deferred", *options)
+    assert f"waiting for {name}" in run.stdout
+    assert run.stats["bus_accesses"] == 0
 
 
 def test_an_interrupt_that_cannot_be_shared_fails_with_one_line(vm, tmp_path):

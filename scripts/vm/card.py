@@ -8,11 +8,14 @@ from .machines import Machine, Refusal
 # The module's own. A parameter that has its default for every chip is left out.
 DEFAULTS = {"chip": "sc26c92", "address": "0", "port": "0", "stride": "1", "width": "1",
             "big_endian": "0", "irq": "0", "vector": "none", "crystal": "3686400",
-            "timer": "none", "timer_irq": "0", "outputs": "none",
+            "timer": "none", "timer_irq": "0", "outputs": "none", "recovery": "none",
+            "power_down": "0", "level_irq": "0",
             "pins_a": "rtscts+dtr:op2", "pins_b": "none"}
 NUMBERS = {"reg-io-width": "width", "nxp,interrupt-vector": "vector",
-           "clock-frequency": "crystal", "nxp,timer-mode": "timer"}
-FLAGS = {"big-endian": "big_endian", "nxp,timer-interrupt": "timer_irq"}
+           "clock-frequency": "crystal", "nxp,timer-mode": "timer",
+           "nxp,recovery-delay-ns": "recovery"}
+FLAGS = {"big-endian": "big_endian", "nxp,timer-interrupt": "timer_irq",
+         "nxp,power-down": "power_down"}
 SIGNALS = ("rts", "cts", "dtr", "dsr", "dcd", "rng")
 RS485 = "linux,rs485-enabled-at-boot-time"
 
@@ -86,6 +89,7 @@ def describe(machine: Machine, tree: Tree, node: str, in_memory: bool) -> dict[s
     stride = 1 << sum(tree.cells(node, "reg-shift"))
     chip = {**DEFAULTS, "chip": tree.chips()[node], "stride": str(stride),
             "irq": str(interrupt(machine, tree, node)),
+            "level_irq": str(int(not machine.edge_triggered)),
             "outputs": "+".join(tree.strings(node, "nxp,output-functions")) or "none",
             "pins_a": pins(machine, tree, node, 0), "pins_b": pins(machine, tree, node, 1),
             **{name: str(value) for key, name in NUMBERS.items()

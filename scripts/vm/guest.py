@@ -78,6 +78,8 @@ def script(args: Namespace, chips: list[str], described: list[dict[str, str]]) -
         steps.insert(0, ["insmod", "/sc26c92_card.ko", *card.parameters(described)])
     lines = [f"export CHIP={chips[0] if chips else args.chip}",
              f"export MACHINE={args.machine.name} ICOUNT={args.icount}",
+             "export MODEL=" + shlex.quote(" ".join(f"{name}={value}"
+                                                    for _, name, value in args.model)),
              f"CONSOLE={args.machine.console} POWER_OFF={args.machine.power_off}",
              "load() { " + (" && ".join(map(shlex.join, steps)) or "true") + "; }"]
     if args.coverage:

@@ -136,3 +136,8 @@ bool chip_is(const char *name)
 		errx(1, "CHIP is not set");
 	return !strcmp(chip, name);
 }
+
+bool interrupts_when_empty(void)
+{
+	return !chip_is("sc68c92") || !strstr(getenv("MODEL"), "tx-interrupt-is-txrdy=on");
+}

@@ -36,5 +36,7 @@ bool is_debug_kernel(void);
 
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);
+/* Under one reading, the SC68C92's transmitter interrupts whenever it has room. */
+bool interrupts_when_empty(void);
 
 #endif

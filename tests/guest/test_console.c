@@ -10,7 +10,8 @@
  *   a_console_that_stays_awake_does_not_cost_the_other_port_its_state
  * needs: kgdb kgdboc_shares_the_consoles_port kgdboc_outlasts_a_close_of_its_port \
  *   a_close_ends_a_break_on_kgdbocs_port kgdboc_has_a_port_of_its_own
- * on-68040: a_message_appears_with_the_port_closed getty_and_login_give_a_shell
+ * on-68040: a_message_appears_with_the_port_closed getty_and_login_give_a_shell \
+ *   both_ports_keep_their_input
  */
 #include <sys/klog.h>
 
@@ -30,6 +31,7 @@
 
 #define SYSLOG_ACTION_CONSOLE_LEVEL	8
 #define ERRORS_AND_WARNINGS		5
+#define ALL_BUT_DEBUG			7
 
 /* Returns how long the kernel took to print it. */
 static uint64_t say(const char *text)
@@ -292,20 +294,132 @@ TEST_F(console, the_other_port_loses_nothing_with_flow_control)
 	EXPECT_TRUE(shows(PORT_B, LONG_LINE));
 }
 
-TEST_F(console, the_other_port_counts_its_overruns_without)
+/* Returns the bytes that port A received of @len, during one message at 1200 baud. */
+static size_t receive_during_a_slow_message(int fd, char *data, size_t len)
 {
-	int fd = port_open(PORT_A, BAUD, "8N1");
-	int counted = port_counts(fd).overrun;
-	uint64_t lost = tester_count(0, COUNT_OVERRUNS_A);
-	char heard[1000];
-	size_t got = receive_beside_messages(fd, heard, sizeof(heard));
+	close(port_open(PORT_B, 1200, "8N1"));
+	tester_send_at(PORT_A, tester_now() + 30 * MS);
+	tester_send_stream(PORT_A, 1, len);
+	say(LONG_LINE LONG_LINE);
+	return port_read(fd, data, len, 3 * SECOND);
+}
 
+TEST_F(console, both_ports_keep_their_input)
+{
+	unsigned int baud = is_slow_cpu() ? 9600 : BAUD;
+	int fd[] = { far_open(PORT_A, baud, "8N1"), far_open(PORT_B, baud, "8N1") };
+	char sent[1000], heard[sizeof(sent)];
+
+	stream_fill(sent, sizeof(sent), 1);
+	for (int port = PORT_A; port <= PORT_B; port++)
+		tester_send_stream(port, 1, sizeof(sent));
+	for (int i = 0; i < 4; i++) {
+		sleep_ns(10 * MS);
+		say(LONG_LINE);
+	}
+	for (int port = PORT_A; port <= PORT_B; port++) {
+		ASSERT_EQ(sizeof(sent), port_read(fd[port], heard, sizeof(heard), 2 * SECOND));
+		EXPECT_EQ(0, memcmp(sent, heard, sizeof(sent)));
+	}
+}
+
+TEST_F(console, a_message_keeps_4_kib_and_counts_the_rest)
+{
+	int fd = port_open(PORT_A, BAUD, "8N1"), counted = port_counts(fd).overrun;
+	static char sent[4096], heard[4400];
+	uint64_t lost;
+	size_t got;
+
+	stream_fill(sent, sizeof(sent), 1);
+	ASSERT_EQ(sizeof(sent), receive_during_a_slow_message(fd, heard, sizeof(sent)));
+	EXPECT_EQ(0, memcmp(sent, heard, sizeof(sent)));
+	EXPECT_EQ(counted, port_counts(fd).overrun);
+
+	lost = tester_count(0, COUNT_OVERRUNS_A);
+	got = receive_during_a_slow_message(fd, heard, sizeof(heard));
 	counted = port_counts(fd).overrun - counted;
 	lost = tester_count(0, COUNT_OVERRUNS_A) - lost;
-	TH_LOG("%zu bytes were lost, in %d overruns", (size_t)lost, counted);
+	EXPECT_EQ(0, memcmp(sent, heard, sizeof(sent)));
+	EXPECT_TRUE(lost > 0 && counted > 0);
 	/* The tty puts a zero byte in the place of each gap. */
 	EXPECT_EQ(sizeof(heard) - lost + counted, got);
-	EXPECT_EQ(lost > 0, counted > 0);
+}
+
+TEST_F(console, a_stuck_receive_flag_invents_nothing_during_a_message)
+{
+	int fd = port_open(PORT_A, 9600, "8N1");
+	char heard[8];
+
+	port_iflag(fd, IGNPAR | IGNBRK, true);
+	tester_fault_at(0, FAULT_RX_STUCK_A, true, tester_now() + 5 * MS);
+	say(LONG_LINE);
+	EXPECT_EQ(0, port_read(fd, heard, sizeof(heard), 200 * MS));
+}
+
+TEST_F(console, nothing_that_a_user_causes_is_printed)
+{
+	int fd = port_open(PORT_A, BAUD, "8N1");
+
+	ASSERT_EQ(0, klogctl(SYSLOG_ACTION_CONSOLE_LEVEL, NULL, ALL_BUT_DEBUG));
+	/* The second round would bring the count of suppressed messages. */
+	for (int round = 0; round < 2; round++) {
+		for (int i = 0; i < 20; i++)
+			port_set(fd, 4000000, "8N1");
+		log_refill();
+	}
+	port_cflag(fd, CRTSCTS, true);
+	port_set_closing_wait(fd, 1);
+	port_write(fd, "held", 4);
+	close(fd);
+
+	EXPECT_STREQ("", screen(PORT_B));
+	EXPECT_LT(0, log_count("cannot make 4000000 baud"));
+}
+
+TEST_F(console, a_message_is_plain_text_in_every_mode)
+{
+	static const char *const modes[] = { "echo", "local-loopback", "remote-loopback" };
+	int fd = port_open(PORT_B, BAUD, "8N1");
+	char byte;
+
+	for (size_t i = 0; i < ARRAY_SIZE(modes); i++) {
+		ASSERT_EQ(0, file_write(device_debugfs("ttySC1/mode"), modes[i]));
+		EXPECT_TRUE(prints());
+		EXPECT_EQ(i + 1, tester_peek(PORT_B, PEEK_MR2) >> 6);
+	}
+	ASSERT_EQ(0, file_write(device_debugfs("ttySC1/mode"), "normal"));
+
+	port_set_lines(fd, TIOCM_LOOP, true);
+	EXPECT_TRUE(prints());
+	EXPECT_EQ(0, port_read(fd, &byte, 1, 10 * MS));
+	port_set_lines(fd, TIOCM_LOOP, false);
+
+	ASSERT_EQ(0, ioctl(fd, TIOCSBRK));
+	sleep_ns(10 * MS);
+	EXPECT_TRUE(prints());
+	EXPECT_EQ(0, tester_level(PIN_TXD(PORT_B)));
+	ASSERT_EQ(0, ioctl(fd, TIOCCBRK));
+}
+
+TEST_F(console, a_message_behind_an_address_is_data)
+{
+	struct serial_rs485 config = { .flags = RS485_PLAIN | SER_RS485_ADDRB };
+	int fd = port_open(PORT_B, 2400, "8N1"), addresses = 0, data = 0;
+	struct tester_char one;
+
+	tester_format(PORT_B, 2400, "8T1");
+	rs485_apply(fd, config);
+	sleep_ns(20 * MS);
+	config.flags |= SER_RS485_ADDR_DEST;
+	config.addr_dest = 7;
+	rs485_apply(fd, config);
+	say("data");
+	sleep_ns(200 * MS);
+
+	while (tester_capture(PORT_B, &one, 1))
+		one.flags & CHAR_NINTH ? addresses++ : data++;
+	EXPECT_EQ(1, addresses);
+	EXPECT_LT(4, data);
 }
 
 TEST_F(console, it_takes_and_frees_an_rs485_bus)

@@ -97,7 +97,8 @@ TEST_F(station, addresses_keep_their_place_in_the_data)
 	port_write(self->fd, "x", 1);
 	ASSERT_EQ(0, send_to(self->fd, 'C'));
 	/* None of that waited for the 28 characters. Without fine timers the first has the CPU. */
-	EXPECT_GT((is_slow_cpu() ? 6 : timer_slack_ns() ? 2 : 1) * CHAR_NS, now_ns() - start);
+	EXPECT_GT((is_slow_cpu() ? 6 : timer_slack_ns() || is_debug_kernel() ? 2 : 1) * CHAR_NS,
+		  now_ns() - start);
 
 	port_drain(self->fd);
 	sleep_ns(CHAR_NS);

@@ -11,6 +11,9 @@
  * needs: irq-delay,fast-cpu the_level_backs_off_before_a_byte_is_lost
  * needs: fast-cpu one_interrupt_serves_four_directions rx_trig_bytes_sets_the_level \
  *   low_latency_delivers_each_byte_at_once a_stream_stays_within_its_budget
+ * needs: plain-kernel,empty-irq one_interrupt_serves_four_directions \
+ *   a_stream_stays_within_its_budget
+ * needs: quiet-watchdog rx_trig_bytes_sets_the_level
  * known-fault: fast-bus streams_survive_250_us_without_interrupts \
  *   "emptying both FIFOs takes part of the 250 us"
  */
@@ -40,6 +43,11 @@ static uint64_t closing_reads(const struct cost *cost)
 static int trigger(void)
 {
 	return atoi(file_read(TRIGGER_FILE));
+}
+
+static void __attribute__((constructor)) before_all(void)
+{
+	let_kernel_settle();
 }
 
 /* A few ticks after a process has ended, the kernel spends a millisecond or two freeing it. */
@@ -122,8 +130,6 @@ TEST(one_interrupt_serves_four_directions)
 	ASSERT_TRUE(cost.intact);
 	/* One in 2.5 character times, once both inputs have become streams */
 	ASSERT_GE(BYTES / 2 * 0.45 + 2 * MESSAGE_BYTES, cost.interrupts);
-	if (is_debug_kernel())
-		SKIP(return, TOO_SLOW);
 	EXPECT_LT(0.995, line_use(&pair, BYTES / 2, &cost));
 }
 
@@ -235,6 +241,7 @@ TEST_F(fast, low_latency_delivers_each_byte_at_once)
 
 	/* An open port follows too, from its next byte on. */
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 ^low_latency"));
+	sleep_ns(25 * tick_ns());
 	EXPECT_LT(500 * US, message_delay_ns(&self->pair, STREAM_BYTES));
 }
 

@@ -60,7 +60,7 @@ TEST(the_oscillator_runs_only_for_an_open_port)
 	EXPECT_TRUE(talks(b, PORT_B));
 }
 
-TEST(the_oscillator_runs_for_an_input_interrupt_but_not_for_levels)
+TEST(the_oscillator_runs_only_while_a_gpio_line_is_held)
 {
 	pid_t monitor;
 	int status;

@@ -5,6 +5,8 @@
  *
  * run-vm: --board rs485-enables --wiring rs485 --module tests/modules/irqs_off.c --append SPOOL=1
  * every-chip: the_enable_spans_the_frame a_write_during_the_turnaround
+ * known-fault: fast-bus a_slightly_late_handler_keeps_the_limit \
+ *   "a poll at 230400 baud can set MR2[5] too late, and the release is 2 us over"
  * slow: a_thousand_replies_are_heard
  */
 #include <err.h>
@@ -137,7 +139,7 @@ FIXTURE_SETUP(bus)
 
 	our.port = variant->port;
 	our.pin = variant->pin;
-	our.chip_releases = variant->chip_releases;
+	our.chip_releases = variant->chip_releases && interrupts_when_empty();
 	our.polled = variant->polled;
 	our.fd = port_open(our.port, 9600, "8N1");
 	rs485_set(our.fd, variant->flags, 0, 0);

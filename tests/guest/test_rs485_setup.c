@@ -3,6 +3,7 @@
  * RS-485 from probe to remove: the device tree's properties and the ioctls.
  *
  * run-vm: --board rs485-enables --wiring none --no-load
+ * needs: empty-irq a_stuck_last_character_is_watched_ever_less_often
  */
 #include "device.h"
 #include "rs485.h"

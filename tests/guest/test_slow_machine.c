@@ -6,6 +6,8 @@
  * run-vm: --module tests/modules/cpu_meter.c --icount 6
  * run-vm: --module tests/modules/cpu_meter.c --icount 7
  * run-vm: --module tests/modules/cpu_meter.c --icount 7 --machine m68k
+ * needs: plain-kernel all
+ * needs: empty-irq,fast-bus a_saturated_cpu_keeps_the_lines_full
  */
 #include <stdlib.h>
 
@@ -55,7 +57,7 @@ TEST(both_ports_keep_all_in_full_duplex)
 	cost = run_duplex(&pair, BYTES);
 	EXPECT_TRUE(cost.intact);
 	/* Below this rate every byte has an interrupt, and the writers may starve. */
-	if (pair.baud >= 38400)
+	if (pair.baud >= 38400 && interrupts_when_empty())
 		EXPECT_LT(0.99, line_use(&pair, BYTES, &cost));
 }
 

@@ -37,12 +37,19 @@ TRAITS = {
                               lambda args: fast_cpu(args) or args.chip != "scn68681"),
     "fast-bus": Trait("a bus with no wait states", lambda args: not model(args, "access-ns")),
     "fine-timers": Trait("high-resolution timers", fine_timers),
+    "empty-irq": Trait("an interrupt for an empty transmit FIFO", lambda args: (
+        args.chip != "sc68c92" or (None, "tx-interrupt-is-txrdy", "on") not in args.model)),
+    "quiet-watchdog": Trait("a watchdog that waits for data",
+                            lambda args: (None, "empty-watchdog", "on") not in args.model),
     "gpio": Trait("GPIOLIB", configured("GPIOLIB")),
     # The PL061's driver selects it.
     "gpio-events": Trait("GPIOLIB_IRQCHIP", configured("GPIO_PL061")),
     "irq-delay": Trait("ARM's way to hold up an interrupt",
                        lambda args: args.machine.arch in ("arm", "arm64")),
     "kgdb": Trait("kgdb", configured("KGDB")),
+    "plain-kernel": Trait("a kernel without KASAN and lockdep", lambda args: not args.debug),
+    "set-pending": Trait("an interrupt that software can raise",
+                         lambda args: bool(args.machine.has_tree)),
     "suspend": Trait("system suspend", configured("SUSPEND")),
     "tracing": Trait("tracepoints", configured("FTRACE")),
 }
