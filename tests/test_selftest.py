@@ -169,7 +169,7 @@ def test_a_plug_passes_for_a_user_and_the_settings_come_back(vm, program):
     _, before, plug, after, cut, after_cut, data, usage = run_each(vm, program, [
         f"chmod 666 {A}; stty -F {A} 19200 cs7 parenb crtscts; stty -F {B} 300 -echo",
         settings,
-        f"su user -c '{manual.block('selftest', '--plug')}'",
+        f"su user -c '{manual.block('selftest', '--quick --plug')}'",
         settings,
         f"timeout -s INT 0.5 {QUICK} {A}",
         settings,

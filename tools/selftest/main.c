@@ -14,12 +14,14 @@ enum wiring { NONE, PLUG, CABLE };
 static const char usage[] =
 	"usage: sc26c92-selftest [--quick] [--plug] [PORT...]\n"
 	"       sc26c92-selftest [--quick] --cable [PORT PORT]...\n"
+	"       sc26c92-selftest --census [--plug] PORT\n"
 	"\n"
 	"Tests each PORT, or each /dev/ttySC*, in internal loopback, and prints TAP.\n"
 	"\n"
 	"  --quick  leave out the rates, the formats and break\n"
 	"  --plug   each port also has a plug: TxD to RxD, RTS to CTS, DTR to DSR and DCD\n"
 	"  --cable  each pair of ports is also joined by a null-modem cable or an RS-485 bus\n"
+	"  --census tests nothing, but asks the chip what its data sheet leaves open\n"
 	"\n"
 	"The exit status is 0 if all is well, 1 after a failure, and 2 for wrong usage.\n";
 
@@ -95,6 +97,16 @@ static void test_wiring(struct port *a, struct port *b)
 		port_restore(b);
 }
 
+static int run_census(const char *path, bool has_plug)
+{
+	struct port port = { .path = path, .name = basename(path), .fd = -1 };
+
+	catch_signals();
+	setlinebuf(stdout);
+	describe_system();
+	return take_census(&port, has_plug);
+}
+
 static int wrong_usage(void)
 {
 	fputs(usage, stderr);
@@ -107,12 +119,13 @@ int main(int argc, char **argv)
 		{ "plug", no_argument, NULL, PLUG },
 		{ "cable", no_argument, NULL, CABLE },
 		{ "quick", no_argument, NULL, 'q' },
+		{ "census", no_argument, NULL, 'c' },
 		{ "help", no_argument, NULL, 'h' },
 		{ }
 	};
 	enum wiring wiring = NONE;
 	const char *const *paths;
-	bool quick = false;
+	bool quick = false, census = false;
 	size_t count, group;
 	glob_t found;
 	int option;
@@ -122,6 +135,8 @@ int main(int argc, char **argv)
 			return fputs(usage, stdout) < 0;
 		if (option == 'q')
 			quick = true;
+		else if (option == 'c')
+			census = true;
 		else if (option != '?' && wiring == NONE)
 			wiring = option;
 		else
@@ -130,6 +145,10 @@ int main(int argc, char **argv)
 
 	paths = (const char *const *)argv + optind;
 	count = argc - optind;
+	if (census && (count != 1 || quick || wiring == CABLE))
+		return wrong_usage();
+	if (census)
+		return run_census(paths[0], wiring == PLUG);
 	if (!count && !glob("/dev/ttySC*", 0, NULL, &found)) {
 		paths = (const char *const *)found.gl_pathv;
 		count = found.gl_pathc;

@@ -58,6 +58,7 @@ extern volatile sig_atomic_t stopping;
 /* tap.c. A check begins, and ends in one verdict, which returns whether it passed. */
 void tap_check(const struct port *port, const char *name);
 bool tap_pass(void);
+void tap_quiet(void);
 FORMAT_STRING bool tap_fail(const char *format, ...);
 FORMAT_STRING bool tap_skip(const char *format, ...);
 FORMAT_STRING void tap_note(const char *format, ...);
@@ -87,6 +88,9 @@ void transfer_send(struct transfer *transfer, struct port *from);
 bool transfer_finish(struct transfer *transfer, struct port *from, struct port *to);
 bool transfer_explain(const struct transfer *transfer, struct port *to, const char *suspects);
 double transfer_char_time(const struct transfer *transfer);
+
+/* census.c. It returns the exit status. */
+int take_census(struct port *port, bool has_plug);
 
 /* chip.c and wires.c */
 void check_chip(struct port *port, bool quick);

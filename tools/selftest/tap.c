@@ -8,6 +8,13 @@
 
 static unsigned int checks, failures, skips;
 static char title[128];
+static bool quiet;
+
+/* From now on, a check that passes says nothing. */
+void tap_quiet(void)
+{
+	quiet = true;
+}
 
 void tap_check(const struct port *port, const char *name)
 {
@@ -31,7 +38,7 @@ static void say(const char *verdict, const char *joint, const char *format, va_l
 
 bool tap_pass(void)
 {
-	if (!stopping)
+	if (!stopping && !quiet)
 		printf("ok %u - %s\n", ++checks, title);
 	return !stopping;
 }

@@ -153,7 +153,8 @@ double transfer_char_time(const struct transfer *transfer)
 
 	pairs = (transfer->reads - first) / 2;
 	for (unsigned int i = 0; i < pairs; i++) {
-		const struct progress *early = &transfer->progress[first + i], *late = early + pairs;
+		const struct progress *early = &transfer->progress[first + i];
+		const struct progress *late = early + pairs;
 
 		times[i] = (late->time - early->time) / (late->received - early->received);
 	}
