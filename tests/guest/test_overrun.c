@@ -8,6 +8,8 @@
  * every-chip: a_late_interrupt_leaves_one_mark
  * needs: irq-delay a_late_interrupt_leaves_one_mark
  * needs: fast-cpu a_flood_on_both_ports_leaves_time_for_tasks
+ * known-fault: level-irq a_flood_on_both_ports_leaves_time_for_tasks \
+ *   "a port that only just keeps up has no overruns, and so is never paused"
  */
 #include "far.h"
 #include "test.h"

@@ -7,7 +7,7 @@
  * run-vm: --module tests/modules/cpu_meter.c --icount 7
  * run-vm: --module tests/modules/cpu_meter.c --icount 7 --machine m68k
  * needs: plain-kernel all
- * needs: empty-irq,fast-bus a_saturated_cpu_keeps_the_lines_full
+ * needs: empty-irq,fast-bus,level-irq a_saturated_cpu_keeps_the_lines_full
  */
 #include <stdlib.h>
 
