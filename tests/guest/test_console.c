@@ -340,7 +340,9 @@ TEST_F(console, a_message_keeps_4_kib_and_counts_the_rest)
 	counted = port_counts(fd).overrun - counted;
 	lost = tester_count(0, COUNT_OVERRUNS_A) - lost;
 	EXPECT_EQ(0, memcmp(sent, heard, sizeof(sent)));
-	EXPECT_TRUE(lost > 0 && counted > 0);
+	/* On PREEMPT_RT the handler runs during a message. */
+	EXPECT_TRUE(lost > 0 || is_preempt_rt());
+	EXPECT_EQ(lost > 0, counted > 0);
 	/* The tty puts a zero byte in the place of each gap. */
 	EXPECT_EQ(sizeof(heard) - lost + counted, got);
 }

@@ -6,7 +6,7 @@
  * run-vm: --board rs485-enables --wiring rs485 --module tests/modules/irqs_off.c --append SPOOL=1
  * every-chip: the_enable_spans_the_frame a_write_during_the_turnaround
  * known-fault: fast-bus a_slightly_late_handler_keeps_the_limit \
- *   "a poll at 230400 baud can set MR2[5] too late, and the release is 2 us over"
+ *   "a poll at 230400 baud can come just too late, and the release is 2 us over"
  * slow: a_thousand_replies_are_heard
  */
 #include <err.h>
@@ -15,6 +15,7 @@
 
 #include "rs485.h"
 #include "test.h"
+#include "workload.h"
 
 /* The tester rounds each time to a nanosecond. */
 #define ROUNDING_NS	2
@@ -34,6 +35,11 @@ static struct {
 	unsigned int baud;
 	int64_t bit_ns, char_ns;
 } our;
+
+static void __attribute__((constructor)) before_all(void)
+{
+	let_kernel_settle();
+}
 
 FIXTURE(bus) {
 	uint64_t clashes;
