@@ -6,6 +6,7 @@
  *         --icount 6 --timeout 100
  * every-chip: it_goes_on_from_insmod_to_rmmod
  * on-68040: it_goes_on_from_insmod_to_rmmod
+ * needs: plain-kernel all
  */
 #include "device.h"
 #include "far.h"
