@@ -458,9 +458,8 @@ static void arm_release(struct sc26c92_port *port, bool last_character)
 
 static void leave_bus_to_chip(struct sc26c92_port *port)
 {
-	/* The disable cannot wait, and the sheets like MR to change after one. */
-	sc26c92_port_command(port, CR_TX_DISABLE);
 	arm_release(port, true);
+	sc26c92_port_command(port, CR_TX_DISABLE);
 	port->tx.chip_releases = true;
 }
 
