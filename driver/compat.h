@@ -133,7 +133,7 @@ static inline void uart_recheck_cts(struct uart_port *uart, bool cts)
 	     action = READ_ONCE(action->next))
 
 /* The one level that dmesg has and a console does not show. dev_dbg() would reach neither. */
-#define KERN_NO_CONSOLE		KERN_DEBUG
+#define LEVEL_DMESG_ONLY	KERN_DEBUG
 
 /* An ordinary limit tells the console how many messages it has suppressed. */
 #define QUIET_RATELIMIT_INIT								\

@@ -38,7 +38,7 @@ static const struct {
 		.limit = 64,
 		.sources = ISR_INPUT_CHANGE,
 		/* A user may be the one who moves it. */
-		.level = KERN_NO_CONSOLE,
+		.level = LEVEL_DMESG_ONLY,
 		.warning = "an input changes too fast for this CPU; changes were missed",
 	},
 };

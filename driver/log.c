@@ -28,7 +28,7 @@ void sc26c92_note(struct sc26c92_port *port, const char *format, ...)
 		return;
 
 	va_start(args, format);
-	dev_printk(KERN_NO_CONSOLE, port->chip->dev, "%s: %pV", port->name, &text);
+	dev_printk(LEVEL_DMESG_ONLY, port->chip->dev, "%s: %pV", port->name, &text);
 	va_end(args);
 }
 

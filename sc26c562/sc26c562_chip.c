@@ -12,7 +12,7 @@ void sc26c562_note(struct sc26c562_port *port, const char *text)
 	static struct ratelimit_state limit = QUIET_RATELIMIT_INIT;
 
 	if (__ratelimit(&limit))
-		dev_printk(KERN_NO_CONSOLE, port->chip->dev, "%s: %s\n", port->uart.name, text);
+		dev_printk(LEVEL_DMESG_ONLY, port->chip->dev, "%s: %s\n", port->uart.name, text);
 }
 
 void sc26c562_command(struct sc26c562_port *port, u8 command)
