@@ -231,11 +231,11 @@ def test_an_rs485_port_stays_off_the_bus_unless_told(vm, program, tmp_path):
     assert not vcd.read(tmp_path / "pins")["op0"].edges(0)
 
     lines = [f"ttySC{n}: {name}" for n in (0, 1) for name in ("CTS", "DSR", "DCD", "flow control")]
-    mode = f"exec 3<{A}; grep MR2A /sys/kernel/debug/sc26c92/*/shadows"
+    mode = f"exec 3<{A}; grep OPR /sys/kernel/debug/sc26c92/*/shadows"
     before, cable, after = run_each(vm, program, [mode, f"{QUICK} --cable", mode], *board)
     cable.assert_passes(18, lines)
-    # Bit 5 is set in RS-485 mode alone.
-    assert before.text == after.text == "MR2A: 0x27\n"
+    # Only in RS-485 mode does an open leave RTS off.
+    assert before.text == after.text == "OPR: 0x00, known 0x03\n"
 
 
 @pytest.mark.slow
