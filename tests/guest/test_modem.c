@@ -304,10 +304,14 @@ TEST_F(modem, a_blink_of_cts_across_new_settings_stalls_nothing)
 TEST_F(modem, rts_holds_the_sender_back)
 {
 	static unsigned char data[6000], expected[sizeof(data)];
+	/* The 68040 reseeds Linux's random numbers for 1.05 ms: over four bytes at 38400. */
+	unsigned int baud = is_slow_cpu() && chip_is("scn68681") ? 19200 : 38400;
 
 	if (self->pins->rts == NONE)
 		SKIP(return, "this port has no RTS");
 
+	tester_format(self->line, baud, "8N1");
+	port_set(self->fd, baud, "8N1");
 	port_cflag(self->fd, CRTSCTS, true);
 	EXPECT_EQ(self->pins->rts == OP(self->line), !!(tester_peek(self->line, PEEK_MR1) & 0x80));
 	tester_obey_rts(self->line, self->pins->rts, 16);
@@ -317,7 +321,7 @@ TEST_F(modem, rts_holds_the_sender_back)
 	EXPECT_GT(4200, tester_port_count(self->line, PORT_SENT));
 
 	/* Still throttled after a change that restarts the channel */
-	port_set(self->fd, 38400, "8N2");
+	port_set(self->fd, baud, "8N2");
 	EXPECT_EQ(1, tester_level(self->pins->rts));
 
 	stream_fill(expected, sizeof(expected), SEED);
