@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The line tester's registers and operations; see tester-regs.h */
 #include "qemu/osdep.h"
+#include "hw/char/duart.h"
 #include "qemu/log.h"
 #include "qemu/timer.h"
 #include "system/cpu-timers.h"
@@ -196,7 +197,7 @@ static int port_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
         far->stream = (BenchStream) { .seed = arg[1] };
     } else if (op == TESTER_OP_PORT_COUNT && arg[1] < PORT_COUNTS) {
         arg[0] = bench_far_count(far, arg[1]);
-    } else if (op == TESTER_OP_PEEK && arg[1] <= PEEK_X1_HZ) {
+    } else if (op == TESTER_OP_PEEK && arg[1] < PEEK_KINDS) {
         arg[0] = peek(bench->chip[slot], port % UART_CHANNELS, arg[1]);
     } else {
         return send_operation(far, op, arg);
@@ -224,6 +225,14 @@ static int chip_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
     } else if (op == TESTER_OP_FAULT && arg[1] < FAULT_KINDS) {
         return schedule(bench, ACTION_FAULT, arg[0] * FAULTS_PER_CHIP + arg[1],
                         arg[2], arg[3]);
+    } else if (op == TESTER_OP_IACK) {
+        int vector = object_dynamic_cast(OBJECT(chip), TYPE_DUART)
+                     ? duart_iack(DEVICE(chip)) : -1;
+
+        if (vector < 0) {
+            return TESTER_EMPTY;
+        }
+        arg[0] = vector;
     } else {
         return TESTER_INVALID;
     }
@@ -248,6 +257,7 @@ static int operate(UartBench *bench, uint64_t op, uint64_t *arg)
     case TESTER_OP_WIRING:
     case TESTER_OP_COUNT ... TESTER_OP_EXPECT:
     case TESTER_OP_FAULT:
+    case TESTER_OP_IACK:
         return find_chip(bench, arg[0]) ?
                chip_operation(bench, op, arg) : TESTER_INVALID;
     case TESTER_OP_CPU_TIME:

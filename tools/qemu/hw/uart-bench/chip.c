@@ -17,7 +17,7 @@
 #define MAX_REG_SHIFT 4
 #define MAX_ACCESS_NS 100000
 /* Enough for every chip */
-#define DEFAULT_BUS_RECOVERY_NS 100
+#define DEFAULT_BUS_RECOVERY_NS 200
 #define MAX_REPORTS 20
 #define RING_PAUSE_NS SCALE_MS
 #define IDLE_LEVELS (MAKE_64BIT_MASK(0, CHIP_PINS) & ~BIT(CHIP_PIN_RESET))
@@ -318,6 +318,13 @@ static void check_recovery(UartChip *chip)
     chip->recovered_ns = uart_sim_now() + owed;
 }
 
+bool uart_chip_is_on_bus(const UartChip *chip)
+{
+    return !(chip->levels & BIT(CHIP_PIN_RESET)) &&
+           !(chip->faults & (BIT(FAULT_BUS_FF) | BIT(FAULT_BUS_00) |
+                             BIT(FAULT_POWER_OFF)));
+}
+
 /* The register that an access reaches, or -1 */
 static int decode(UartChip *chip, hwaddr addr, unsigned size)
 {
@@ -330,12 +337,7 @@ static int decode(UartChip *chip, hwaddr addr, unsigned size)
         uart_chip_violation(chip, VIOLATION_BUS_WIDTH,
                             "%u-byte access at 0x%" HWADDR_PRIx, size, addr);
     }
-    if (!hit || chip->levels & BIT(CHIP_PIN_RESET) ||
-        chip->faults & (BIT(FAULT_BUS_FF) | BIT(FAULT_BUS_00) |
-                        BIT(FAULT_POWER_OFF))) {
-        return -1;
-    }
-    return reg;
+    return hit && uart_chip_is_on_bus(chip) ? reg : -1;
 }
 
 /* The first of the chip's eight data lines, in a little-endian access */

@@ -129,6 +129,8 @@ extern const char *const uart_violation_names[VIOLATION_KINDS];
 /* For subclasses */
 void uart_chip_set_output(UartChip *chip, unsigned pin, bool level);
 bool uart_chip_level(const UartChip *chip, unsigned pin);
+/* Whether a bus cycle reaches it */
+bool uart_chip_is_on_bus(const UartChip *chip);
 void uart_chip_stop_x1(UartChip *chip, bool stopped);
 void uart_chip_overrun(UartChip *chip, unsigned channel);
 uint8_t uart_chip_junk(UartChip *chip);

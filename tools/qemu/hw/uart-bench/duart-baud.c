@@ -41,16 +41,29 @@ static const BaudTable extended_2 = {
     { B(38400), B(19200) },
 };
 
+/* The XR68C681 with an extend bit set. Exar's own table was not to be had. */
+static const BaudTable extend_bit = {
+    { B(75), B(50) },       { B_110, B_110 },       { B_134_5, B_134_5 },
+    { B(150), B(200) },     { B(3600), B(3600) },   { B(14400), B(14400) },
+    { B(28800), B(28800) }, { B(57600), B(57600) }, { B(115200), B(115200) },
+    { B(4800), B(4800) },   { B(1800), B(7200) },   { B(9600), B(9600) },
+    { B(19200), B(38400) },
+};
+
 /* Where the SC68C92's Extended I differs */
 static const BaudTable doubtful = {
     [0] = { B(50), 0 }, [2] = { 0, B(230400) }, [3] = { B(200), 0 },
 };
 
-static unsigned brg_divisor(const Duart *s, unsigned code)
+static unsigned brg_divisor(const DuartChannel *ch, bool tx, unsigned code)
 {
+    const Duart *s = ch->duart;
     unsigned mode = FIELD_EX8(s->channel[0].mr[0], MR0, BAUD_MODE);
     unsigned set = FIELD_EX8(s->acr, ACR, BRG_SET);
 
+    if (ch->extend[tx]) {
+        return extend_bit[code][set];
+    }
     if (s->brg_test || (mode & BAUD_EXTENDED_2 && s->variant->has_extended_2)) {
         return extended_2[code][set];
     }
@@ -113,10 +126,10 @@ static UartLine make_line(const DuartChannel *ch, bool tx_clock)
     line.format.stop_16ths = stop_16ths(ch, line.bit_edges);
     if (code < CSR_TIMER) {
         line.clock = uart_clock_of(UART_SOURCE_X1,
-                                   brg_divisor(ch->duart, code));
+                                   brg_divisor(ch, tx_clock, code));
     } else if (code == CSR_TIMER) {
         line.clock = duart_ct_output(ch->duart);
-    } else {
+    } else if (clock_pin(ch, tx_clock) != DUART_NO_PIN) {
         line.clock = uart_clock_of(UART_SOURCE_IP(clock_pin(ch, tx_clock)), 1);
     }
     return line;

@@ -31,11 +31,22 @@ static unsigned pin_if_over(const Duart *s, UartClock clock, uint32_t max_hz)
            ? BIT(clock.source - UART_SOURCE_IP(0)) : 0;
 }
 
+/* Whether receiver B runs on a pin that cannot clock it */
+static bool lacks_rxb_clock(const Duart *s)
+{
+    const DuartChannel *ch = &s->channel[1];
+
+    return ch->rx.enabled && FIELD_EX8(ch->csr, CSR, RX) >= CSR_PIN_16X &&
+           (s->variant->rxb_clock_pin == DUART_NO_PIN ||
+            (s->variant->ip2_has_one_use && duart_ct_selects_ip2(s)));
+}
+
 void duart_note_settings(const Duart *s, DuartSettings *settings)
 {
     const DuartVariant *v = s->variant;
 
     settings->acr = s->acr;
+    settings->lacks_rxb_clock = lacks_rxb_clock(s);
     settings->too_fast =
         s->ct.running ? pin_if_over(s, s->ct.input, v->max_ct_hz) : 0;
     for (int i = 0; i < UART_CHANNELS; i++) {
@@ -70,12 +81,17 @@ static bool same_rate(const Duart *s, const UartLine *a, const UartLine *b)
     return baud(s, a) && baud(s, a) == baud(s, b);
 }
 
+static bool same_format(const UartLine *a, const UartLine *b)
+{
+    return !memcmp(&a->format, &b->format, sizeof(a->format));
+}
+
 static void check_direction(DuartChannel *ch, bool tx, const UartLine *old,
                             const UartLine *new)
 {
     const Duart *s = ch->duart;
 
-    if (memcmp(&old->format, &new->format, sizeof(old->format))) {
+    if (!same_format(old, new)) {
         duart_violation(ch, VIOLATION_LIVE_FORMAT,
                         "the format changed under the running %s",
                         direction_names[tx]);
@@ -89,7 +105,7 @@ static void check_direction(DuartChannel *ch, bool tx, const UartLine *old,
 
 static void check_was_reset(DuartChannel *ch, const char *what)
 {
-    if (ch->duart->variant->exar && !(ch->rx.was_reset && ch->tx.was_reset)) {
+    if (!ch->rx.was_reset || !ch->tx.was_reset) {
         duart_violation(ch, VIOLATION_NEEDS_RESET, "%s changed without a reset "
                         "of the receiver and the transmitter", what);
     }
@@ -97,6 +113,7 @@ static void check_was_reset(DuartChannel *ch, const char *what)
 
 void duart_check_settings(Duart *s, const DuartSettings *before)
 {
+    const DuartVariant *v = s->variant;
     DuartSettings now;
 
     duart_note_settings(s, &now);
@@ -109,17 +126,44 @@ void duart_check_settings(Duart *s, const DuartSettings *before)
                                 &now.direction[i][tx].line);
             }
         }
-        if (now.csr[i] != before->csr[i]) {
+        if (v->rate_needs_reset && now.csr[i] != before->csr[i]) {
             check_was_reset(ch, "CSR");
+        } else if (v->format_needs_reset &&
+                   !same_format(&before->direction[i][true].line,
+                                &now.direction[i][true].line)) {
+            check_was_reset(ch, "the format");
         }
-        if ((now.acr ^ before->acr) & R_ACR_BRG_SET_MASK) {
+        if (v->rate_needs_reset &&
+            (now.acr ^ before->acr) & R_ACR_BRG_SET_MASK) {
             check_was_reset(ch, "ACR[7]");
+        }
+    }
+    if (now.lacks_rxb_clock && !before->lacks_rxb_clock) {
+        if (v->ip2_has_one_use) {
+            duart_violation(&s->channel[1], VIOLATION_RESERVED_VALUE,
+                            "IP2 clocks both the receiver and the C/T");
+        } else {
+            duart_violation(&s->channel[1], VIOLATION_UNKNOWN,
+                            "no pin is known to clock the receiver");
         }
     }
     if (now.too_fast & ~before->too_fast) {
         uart_chip_violation(&s->chip, VIOLATION_CLOCK_RANGE,
                             "the clock on IP%d is too fast for this use",
                             ctz32(now.too_fast & ~before->too_fast));
+    }
+}
+
+static void check_depth(DuartChannel *ch, uint8_t mr0)
+{
+    const Duart *s = ch->duart;
+
+    for (int i = 0; i < UART_CHANNELS; i++) {
+        if ((mr0 ^ ch->mr[0]) & R_MR0_DEEP_MASK &&
+            (s->channel[i].rx.fill || s->channel[i].tx.fill)) {
+            duart_violation(&s->channel[i], VIOLATION_UNKNOWN,
+                            "MR0A[3] resized a FIFO that holds data");
+        }
     }
 }
 
@@ -131,12 +175,25 @@ void duart_check_mr0(DuartChannel *ch, uint8_t value)
     /* Exar's unused bits ignore writes; Philips' are to be 0. */
     if (v->exar) {
         low = ch->index ? 0 : FIELD_EX8(value, MR0, BAUD_MODE);
+    } else if (v->deep_fifos && ch->index == 0) {
+        low = FIELD_EX8(value, MR0, BAUD_MODE);
+        check_depth(ch, value);
     }
     if (low != BAUD_NORMAL &&
         (ch->index || (low != BAUD_EXTENDED_1 &&
                        !(low == BAUD_EXTENDED_2 && v->has_extended_2)))) {
         duart_violation(ch, VIOLATION_RESERVED_VALUE,
                         "0x%02x in MR0 sets reserved bits", value);
+    }
+}
+
+/* TI has withdrawn multidrop mode from the TL28L92's sheet. */
+void duart_check_mr1(DuartChannel *ch, uint8_t value)
+{
+    if (ch->duart->variant->ti &&
+        FIELD_EX8(value, MR1, PARITY_MODE) == MULTIDROP) {
+        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+                        "0x%02x in MR1 selects multidrop mode", value);
     }
 }
 
@@ -176,6 +233,37 @@ static bool conflicts(uint8_t value, unsigned command)
             (value & R_CR_TX_DISABLE_MASK || command == CMD_RESET_TX));
 }
 
+static void check_upper_command(DuartChannel *ch, unsigned command)
+{
+    bool reserved = false, unknown = false;
+
+    switch (ch->duart->variant->upper_commands) {
+    case UPPER_RESERVED:
+        reserved = true;
+        break;
+    case UPPER_REPEAT:
+        break;
+    case UPPER_UNKNOWN:
+        unknown = true;
+        break;
+    case UPPER_EXTEND:
+        /* The sources disagree on 0xC and 0xD, standby and wake. */
+        reserved = command >= 0xe;
+        unknown = command >= 0xc;
+        break;
+    case UPPER_SC26C92:
+        reserved = command == CMD_UNUSED ||
+                   (ch->index && command >= CMD_POWER_DOWN);
+        break;
+    }
+    if (reserved) {
+        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+                        "there is no command 0x%x", command);
+    } else if (unknown) {
+        duart_violation(ch, VIOLATION_UNKNOWN, "command 0x%x", command);
+    }
+}
+
 /* Returns whether the chip can act on a write to CR. */
 bool duart_check_command(DuartChannel *ch, uint8_t value)
 {
@@ -192,13 +280,11 @@ bool duart_check_command(DuartChannel *ch, uint8_t value)
                         "0x%02x written to CR with no oscillator", value);
         return false;
     }
-    if (s->variant->has_mr0
-        ? command == CMD_UNUSED || (ch->index && command >= CMD_POWER_DOWN)
-        : command >= CMD_ASSERT_RTS) {
-        duart_violation(ch, VIOLATION_RESERVED_VALUE,
-                        "there is no command 0x%x", command);
+    if (command >= CMD_FIRST_UPPER) {
+        check_upper_command(ch, command);
     }
-    if (conflicts(value, command)) {
+    if (conflicts(value, s->variant->upper_commands == UPPER_REPEAT
+                         ? command % CMD_FIRST_UPPER : command)) {
         duart_violation(ch, VIOLATION_COMMAND_CONFLICT,
                         "0x%02x in CR both enables and stops", value);
     }

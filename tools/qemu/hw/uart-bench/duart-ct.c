@@ -22,6 +22,9 @@ static UartClock selected_input(const Duart *s)
     switch (mode) {
     case COUNTER_TXCA:
     case COUNTER_TXCB:
+        if (s->ct.timeout_channels && duart_has_reported_faults(s)) {
+            return (UartClock) { 0 };
+        }
         /* A counter makes no clock, so it cannot feed itself. */
         ch = &s->channel[mode - COUNTER_TXCA];
         line = duart_selected_line(ch, true);
@@ -38,6 +41,13 @@ static UartClock selected_input(const Duart *s)
     default:
         return uart_clock_of(UART_SOURCE_X1, 16);
     }
+}
+
+bool duart_ct_selects_ip2(const Duart *s)
+{
+    unsigned mode = FIELD_EX8(s->acr, ACR, CT_MODE);
+
+    return mode == COUNTER_IP2 || mode == TIMER_IP2 || mode == TIMER_IP2_16;
 }
 
 /* Ticks are the input's rising edges. */
@@ -102,6 +112,12 @@ static bool is_in_use(const Duart *s)
     return s->imr & ISR_COUNTER || FIELD_EX8(s->opcr, OPCR, OP3) == OP_CT;
 }
 
+/* The timer sets ISR[3] as its output goes to this level. */
+static bool ready_level(const Duart *s)
+{
+    return !s->variant->ready_on_fall;
+}
+
 /* Waits for the next terminal count that changes anything. */
 static void schedule(Duart *s)
 {
@@ -130,7 +146,7 @@ static void schedule(Duart *s)
     if (ct->loaded != duart_ct_period(s)) {
         uart_countdown_start(cd, 1);
     } else if (!ct->ready) {
-        uart_countdown_start(cd, uart_countdown_edges_to(cd, true));
+        uart_countdown_start(cd, uart_countdown_edges_to(cd, ready_level(s)));
     }
 }
 
@@ -140,7 +156,7 @@ static void terminal_count(void *opaque)
     DuartCounter *ct = &s->ct;
     bool high = output_is_high(s);
 
-    ct->ready |= high;
+    ct->ready |= !ct->timer || high == ready_level(s);
     ct->expired = !ct->timer;
     if (ct->timer && ct->loaded != duart_ct_period(s)) {
         /* An idle timer may well pass through a half-written preset. */

@@ -28,9 +28,12 @@ static uint8_t read_inputs(const Duart *s, unsigned count)
                                    : input_levels(s, count);
 }
 
-uint8_t duart_read_ipr(const Duart *s)
+uint8_t duart_read_ipr(Duart *s)
 {
-    return read_inputs(s, s->variant->inputs) | s->variant->ipr_ones;
+    const DuartVariant *v = s->variant;
+
+    return read_inputs(s, v->inputs) | v->ipr_ones |
+           (v->ipr_unknown ? uart_chip_junk(&s->chip) & v->ipr_unknown : 0);
 }
 
 uint8_t duart_read_ipcr(Duart *s)

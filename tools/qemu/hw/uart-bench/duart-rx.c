@@ -6,14 +6,14 @@
 
 #define WATCHDOG_BITS 64
 
-static unsigned depth(const DuartChannel *ch)
+static unsigned next_place(const DuartChannel *ch, unsigned place)
 {
-    return ch->duart->variant->rx_depth;
+    return (place + 1) % duart_largest_fifos(ch->duart)->rx_depth;
 }
 
 static bool is_full(const DuartChannel *ch)
 {
-    return ch->rx.fill == depth(ch);
+    return ch->rx.fill >= duart_fifos(ch->duart)->rx_depth;
 }
 
 static bool is_stuck(const DuartChannel *ch)
@@ -37,11 +37,22 @@ uint8_t duart_rx_status(const DuartChannel *ch)
                                                     : head_errors(rx));
 }
 
+static unsigned programmed_level(const DuartChannel *ch)
+{
+    unsigned code = FIELD_EX8(ch->mr[0], MR0, RXINT) * 2 +
+                    FIELD_EX8(ch->mr[1], MR1, RXINT);
+
+    return duart_fifos(ch->duart)->rx_level[code];
+}
+
+static unsigned interrupt_level(const DuartChannel *ch)
+{
+    return ch->duart->variant->latches_levels && ch->rx.fill
+           ? ch->rx.level : programmed_level(ch);
+}
+
 bool duart_rx_interrupt(const DuartChannel *ch)
 {
-    unsigned level = FIELD_EX8(ch->mr[0], MR0, RXINT) * 2 +
-                     FIELD_EX8(ch->mr[1], MR1, RXINT);
-
     if (is_stuck(ch) || uart_chip_has_fault(&ch->duart->chip,
                                             FAULT_RX_IRQ_STUCK_A + ch->index)) {
         return true;
@@ -51,7 +62,7 @@ bool duart_rx_interrupt(const DuartChannel *ch)
         !ch->duart->disabled_rx_interrupts) {
         return false;
     }
-    return ch->rx.fill >= ch->duart->variant->rx_level[level] ||
+    return ch->rx.fill >= interrupt_level(ch) ||
            (ch->rx.timed_out && FIELD_EX8(ch->mr[0], MR0, WATCHDOG));
 }
 
@@ -82,8 +93,11 @@ static void load_fifo(DuartChannel *ch, uint16_t entry)
     if (!rx->fill || ch->duart->variant->exar) {
         rx->block_errors |= entry >> 8;
     }
+    if (!rx->fill || !ch->duart->level_needs_cpu) {
+        rx->level = programmed_level(ch);
+    }
     rx->fifo[rx->write_at] = entry;
-    rx->write_at = (rx->write_at + 1) % depth(ch);
+    rx->write_at = next_place(ch, rx->write_at);
     rx->fill++;
     restart_watchdog(rx);
     duart_ct_character(ch);
@@ -97,7 +111,7 @@ uint8_t duart_rx_read(DuartChannel *ch)
     uint8_t status = head_errors(rx);
 
     if (rx->fill || s->variant->empty_read_skews) {
-        rx->read_at = (rx->read_at + 1) % depth(ch);
+        rx->read_at = next_place(ch, rx->read_at);
     }
     if (!rx->fill) {
         if (!is_stuck(ch)) {
@@ -109,6 +123,7 @@ uint8_t duart_rx_read(DuartChannel *ch)
 
     rx->break_stays |= s->break_flag_stays && status & SR_BREAK;
     rx->fill--;
+    rx->level = programmed_level(ch);
     if (!s->variant->exar) {
         rx->block_errors |= head_errors(rx);
     }

@@ -101,7 +101,7 @@ static const VMStateDescription vmstate_rx = {
 static bool channel_is_valid(void *opaque, int version_id)
 {
     const DuartChannel *ch = opaque;
-    const DuartVariant *v = ch->duart->variant;
+    const DuartFifos *v = duart_largest_fifos(ch->duart);
 
     return ch->mr_pointer < ARRAY_SIZE(ch->mr) && ch->tx.fill <= v->tx_depth &&
            (ch->tx.fill || ch->tx.holding || ch->tx.state != TX_START) &&
@@ -171,6 +171,46 @@ static const VMStateDescription vmstate_oscillator = {
     }
 };
 
+static bool levels_needed(void *opaque)
+{
+    const Duart *s = opaque;
+
+    return s->variant->latches_levels;
+}
+
+static const VMStateDescription vmstate_levels = {
+    .name = TYPE_DUART "/levels",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .needed = levels_needed,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT8(channel[0].rx.level, Duart),
+        VMSTATE_UINT8(channel[0].tx.level, Duart),
+        VMSTATE_UINT8(channel[1].rx.level, Duart),
+        VMSTATE_UINT8(channel[1].tx.level, Duart),
+        VMSTATE_END_OF_LIST()
+    }
+};
+
+static bool extend_needed(void *opaque)
+{
+    const Duart *s = opaque;
+
+    return s->variant->upper_commands == UPPER_EXTEND;
+}
+
+static const VMStateDescription vmstate_extend = {
+    .name = TYPE_DUART "/extend",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .needed = extend_needed,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL_ARRAY(channel[0].extend, Duart, 2),
+        VMSTATE_BOOL_ARRAY(channel[1].extend, Duart, 2),
+        VMSTATE_END_OF_LIST()
+    }
+};
+
 /* What a subsection that is absent means */
 static int duart_pre_load(void *opaque)
 {
@@ -213,6 +253,8 @@ const VMStateDescription vmstate_duart = {
     },
     .subsections = (const VMStateDescription * const []) {
         &vmstate_oscillator,
+        &vmstate_levels,
+        &vmstate_extend,
         NULL
     }
 };

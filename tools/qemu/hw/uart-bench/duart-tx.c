@@ -16,17 +16,27 @@
 
 static unsigned free_places(const DuartChannel *ch)
 {
-    return ch->duart->variant->tx_depth - ch->tx.fill;
+    return MAX(duart_fifos(ch->duart)->tx_depth - ch->tx.fill, 0);
 }
 
-static unsigned interrupt_level(const DuartChannel *ch)
+static unsigned programmed_level(const DuartChannel *ch)
 {
     const Duart *s = ch->duart;
+    unsigned code = FIELD_EX8(ch->mr[0], MR0, TXINT);
 
     if (s->tx_interrupt_is_txrdy && s->variant->doubtful_tx_level) {
         return 1;
     }
-    return s->variant->tx_level[FIELD_EX8(ch->mr[0], MR0, TXINT)];
+    if (duart_has_reported_faults(s) && (code == 0 || code == 3)) {
+        code ^= 3;
+    }
+    return duart_fifos(s)->tx_level[code];
+}
+
+static unsigned interrupt_level(const DuartChannel *ch)
+{
+    return ch->duart->variant->latches_levels && ch->tx.fill
+           ? ch->tx.level : programmed_level(ch);
 }
 
 static bool accepts_data(const DuartChannel *ch)
@@ -164,10 +174,14 @@ static void start_turnaround(DuartChannel *ch)
     }
 }
 
-static uint16_t pop(DuartTx *tx)
+static uint16_t pop(DuartChannel *ch)
 {
+    DuartTx *tx = &ch->tx;
     uint16_t character = tx->fifo[0];
 
+    if (!ch->duart->level_needs_cpu) {
+        tx->level = programmed_level(ch);
+    }
     memmove(tx->fifo, tx->fifo + 1, --tx->fill * sizeof(tx->fifo[0]));
     return character;
 }
@@ -180,7 +194,7 @@ static void next_character(DuartChannel *ch)
 
     tx->was_empty = false;
     if (!may_start(ch) && may_hold(ch)) {
-        tx->held = pop(tx);
+        tx->held = pop(ch);
         tx->holding = true;
         tx->safe_ns = 0;
     }
@@ -209,7 +223,7 @@ static void transfer(DuartChannel *ch)
 {
     DuartTx *tx = &ch->tx;
     UartLine line = duart_line(ch, true);
-    unsigned character = tx->holding ? tx->held : pop(tx);
+    unsigned character = tx->holding ? tx->held : pop(ch);
 
     tx->holding = false;
     /* Only Exar's FIFO holds the tag. */
@@ -223,6 +237,11 @@ static void transfer(DuartChannel *ch)
     tx->safe_ns = 0;
     uart_tx_shift(&tx->shifter, uart_format_encode(line.format, character),
                   uart_format_bits(line.format), stop_edges(&line));
+    /* A faulty TL28L92 negates RTS as the last stop bit begins. */
+    if (!tx->fill && duart_has_reported_faults(ch->duart)) {
+        uart_countdown_start(&tx->turnaround,
+                             uart_format_bits(line.format) * line.bit_edges);
+    }
 }
 
 static void shifter_done(void *opaque)
@@ -269,7 +288,9 @@ static int64_t shifter_deadline(void *opaque)
         return shifter->countdown.event.time;
     }
     if (ch->tx.state != TX_START ||
-        free_places(ch) + 1 == interrupt_level(ch)) {
+        free_places(ch) + 1 == interrupt_level(ch) ||
+        interrupt_level(ch) != programmed_level(ch) ||
+        duart_has_reported_faults(ch->duart)) {
         return uart_tx_end_time(shifter, 0);
     }
     line = duart_line(ch, true);
@@ -313,6 +334,7 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
         bool was_empty = is_empty(tx);
 
         tx->fifo[tx->fill++] = data | address_tag(ch);
+        tx->level = programmed_level(ch);
         tx->never_loaded = false;
         if (!underrun_turns_around(ch)) {
             uart_countdown_stop(&tx->turnaround);
@@ -364,6 +386,9 @@ void duart_tx_disable(DuartChannel *ch)
                         "disabled too soon after a load: %u byte(s) lost",
                         tx->fill);
         discard(tx);
+    } else if (tx->fill && ch->duart->variant->unknown_tx_disable) {
+        duart_violation(ch, VIOLATION_UNKNOWN,
+                        "disabled with a character in the holding register");
     } else if (is_empty(tx) && ch->duart->late_disable_negates_rts) {
         start_turnaround(ch);
     }

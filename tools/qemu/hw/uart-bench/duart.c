@@ -2,6 +2,7 @@
 /* The DUART's registers, commands and reset */
 #include "qemu/osdep.h"
 #include "hw/qdev-properties.h"
+#include "qapi/error.h"
 #include "qemu/timer.h"
 #include "duart.h"
 #include "trace.h"
@@ -10,6 +11,7 @@
 #define IVR_AFTER_RESET 0x0f
 #define CHIP_REGISTER BIT(2)
 #define CHANNEL_SHIFT 3
+#define EXTEND_BITS 0xf
 
 static Duart *to_duart(UartChip *chip)
 {
@@ -56,7 +58,10 @@ static unsigned next_mr(DuartChannel *ch)
 
 static uint8_t unused_mr0_bits(const DuartChannel *ch)
 {
-    return R_MR0_LOW_MASK & ~(ch->index ? 0 : R_MR0_BAUD_MODE_MASK);
+    if (ch->index) {
+        return R_MR0_LOW_MASK;
+    }
+    return ch->duart->variant->deep_fifos ? 0 : R_MR0_DEEP_MASK;
 }
 
 static uint8_t read_mr(DuartChannel *ch)
@@ -76,7 +81,9 @@ static void write_mr(DuartChannel *ch, uint8_t value)
     if (n == 0) {
         duart_check_mr0(ch, value);
         value &= ~unused_mr0_bits(ch);
-    } else if (n == 2) {
+    } else if (n == 1) {
+        duart_check_mr1(ch, value);
+    } else {
         duart_check_mr2(ch, value);
     }
     ch->mr[n] = value;
@@ -158,6 +165,32 @@ static void run_command(DuartChannel *ch, unsigned command)
             set_power_down(s, command == CMD_POWER_DOWN);
         }
         break;
+    case CMD_SET_RX_EXTEND:
+    case CMD_CLEAR_RX_EXTEND:
+        ch->extend[false] = command == CMD_SET_RX_EXTEND;
+        break;
+    case CMD_SET_TX_EXTEND:
+    case CMD_CLEAR_TX_EXTEND:
+        ch->extend[true] = command == CMD_SET_TX_EXTEND;
+        break;
+    }
+}
+
+static unsigned decode_command(const Duart *s, unsigned code)
+{
+    if (code < CMD_FIRST_UPPER) {
+        return code;
+    }
+    switch (s->variant->upper_commands) {
+    case UPPER_SC26C92:
+        return code;
+    case UPPER_EXTEND:
+        code += CMD_SET_RX_EXTEND - CMD_FIRST_UPPER;
+        return code <= CMD_CLEAR_TX_EXTEND ? code : CMD_NONE;
+    case UPPER_UNKNOWN:
+        return CMD_NONE;
+    default:
+        return code - CMD_FIRST_UPPER;
     }
 }
 
@@ -175,7 +208,7 @@ static void write_cr(DuartChannel *ch, uint8_t value)
     if (FIELD_EX8(value, CR, TX_ENABLE)) {
         duart_tx_enable(ch);
     }
-    run_command(ch, ch->duart->variant->has_mr0 ? command : command & 7);
+    run_command(ch, decode_command(ch->duart, command));
     if (FIELD_EX8(value, CR, RX_DISABLE)) {
         duart_rx_enable(ch, false);
     }
@@ -188,7 +221,7 @@ static uint8_t read_test(DuartChannel *ch)
 {
     Duart *s = ch->duart;
 
-    if (s->variant->has_test_modes && ch->index == 0) {
+    if (s->variant->read_2 == READ_2_BRG_TEST && ch->index == 0) {
         s->brg_test = !s->brg_test;
     } else {
         duart_violation(ch, VIOLATION_RESERVED_READ,
@@ -212,11 +245,50 @@ static uint8_t settable_outputs(const Duart *s)
     return pins;
 }
 
+static bool hangs_bus(const Duart *s)
+{
+    return duart_is_powered_down(s) && s->variant->needs_clock_for_dtack &&
+           !s->auto_dtack;
+}
+
+static int acknowledge(Duart *s)
+{
+    const DuartVariant *v = s->variant;
+
+    if (!v->has_ivr || !uart_chip_is_on_bus(&s->chip) ||
+        !(v->always_acknowledges || duart_isr(s) & s->imr)) {
+        return -1;
+    }
+    if (hangs_bus(s)) {
+        uart_chip_violation(&s->chip, VIOLATION_BUS_HANG,
+                            "no DTACKN for IACKN while powered down");
+        return -1;
+    }
+    return s->ivr;
+}
+
+int duart_iack(DeviceState *dev)
+{
+    int vector;
+
+    uart_sim_enter();
+    vector = acknowledge(DUART(dev));
+    uart_sim_leave();
+    return vector;
+}
+
+static bool check_register_c(Duart *s)
+{
+    if (s->variant->unknown_register_c) {
+        uart_chip_violation(&s->chip, VIOLATION_UNKNOWN, "use of address 0xc");
+    }
+    return !s->variant->unknown_register_c;
+}
+
 /* Makes both channels' registers look like channel A's. */
 static unsigned decode(Duart *s, unsigned reg, DuartChannel **ch)
 {
-    if (duart_is_powered_down(s) && s->variant->needs_clock_for_dtack &&
-        !s->auto_dtack) {
+    if (hangs_bus(s)) {
         uart_chip_violation(&s->chip, VIOLATION_BUS_HANG,
                             "no DTACKN for register 0x%x while powered down",
                             reg);
@@ -270,14 +342,16 @@ static uint8_t duart_read(UartChip *chip, unsigned address)
         return duart_isr(s);
     case DUART_CTU:
     case DUART_CTL:
-        /* Exar's sheet rules out reading a timer. */
-        if (s->variant->exar && s->ct.timer) {
+        if (s->variant->hides_timer_count && s->ct.timer) {
             uart_chip_violation(chip, VIOLATION_RESERVED_READ,
                                 "read of the count in timer mode");
         }
         return duart_ct_count(s) >> (reg == DUART_CTU ? 8 : 0);
+    case DUART_TEST:
+        return s->variant->read_2 == READ_2_MASKED_ISR && ch->index == 0
+               ? duart_isr(s) & s->imr : read_command(ch, reg);
     case DUART_IVR:
-        return s->ivr;
+        return check_register_c(s) ? s->ivr : uart_chip_junk(chip);
     case DUART_IPR:
         return duart_read_ipr(s);
     case DUART_RXFIFO:
@@ -345,7 +419,9 @@ static void duart_write(UartChip *chip, unsigned address, uint8_t value)
         s->imr = value;
         break;
     case DUART_IVR:
-        s->ivr = value;
+        if (check_register_c(s)) {
+            s->ivr = value;
+        }
         break;
     case DUART_SOPR:
         s->opr |= value & settable_outputs(s);
@@ -376,10 +452,15 @@ static void reset_channel(DuartChannel *ch)
 {
     Duart *s = ch->duart;
 
-    ch->mr[0] = 0;
+    ch->mr[0] = s->variant->ti && s->deep_at_reset && ch->index == 0
+                ? R_MR0_DEEP_MASK : 0;
     ch->mr[1] = undefined(s);
     ch->mr[2] = undefined(s);
     ch->csr = undefined(s);
+    for (int tx = 0; tx < 2; tx++) {
+        ch->extend[tx] = s->variant->upper_commands == UPPER_EXTEND &&
+                         s->extend_at_reset & BIT(2 * ch->index + tx);
+    }
     ch->mr_pointer = 1;
     ch->next_command_ns = 0;
     for (int i = 0; i < DUART_MAX_FIFO; i++) {
@@ -407,7 +488,7 @@ static void duart_reset(UartChip *chip)
     s->ct.preset = undefined(s) << 8;
     s->ct.preset |= undefined(s);
     /* Only a reset of the machine is followed by its boot loader. */
-    s->brg_test = s->variant->has_test_modes && s->boot_brg_test &&
+    s->brg_test = s->variant->read_2 == READ_2_BRG_TEST && s->boot_brg_test &&
                   device_is_in_reset(DEVICE(s));
     duart_ct_reset(s);
     duart_pins_reset(s);
@@ -453,7 +534,7 @@ static bool duart_can_receive(UartChip *chip, unsigned channel)
     DuartChannel *ch = &s->channel[channel];
 
     return ch->rx.enabled && duart_mode(ch) != MODE_LOCAL_LOOP &&
-           ch->rx.fill < s->variant->rx_depth;
+           ch->rx.fill < duart_fifos(s)->rx_depth;
 }
 
 static bool duart_rx_is_patient(UartChip *chip, unsigned channel)
@@ -487,9 +568,28 @@ static uint64_t duart_peek(UartChip *chip, unsigned channel,
         [PEEK_IVR] = s->ivr,
         [PEEK_POWERED_DOWN] = duart_is_powered_down(s),
         [PEEK_BRG_TEST] = s->brg_test,
+        [PEEK_RX_DEPTH] = duart_fifos(s)->rx_depth,
+        [PEEK_TX_DEPTH] = duart_fifos(s)->tx_depth,
+        [PEEK_RX_EXTEND] = ch->extend[false],
+        [PEEK_TX_EXTEND] = ch->extend[true],
     };
 
     return what < ARRAY_SIZE(values) ? values[what] : 0;
+}
+
+static void duart_realize(DeviceState *dev, Error **errp)
+{
+    DeviceClass *parent = DEVICE_CLASS(object_class_by_name(TYPE_UART_CHIP));
+    Duart *s = DUART(dev);
+
+    if (s->extend_at_reset > EXTEND_BITS) {
+        error_setg(errp, "extend-at-reset must be at most %d", EXTEND_BITS);
+        return;
+    }
+    if (s->motorola_bus && s->variant->motorola_bus) {
+        s->variant = s->variant->motorola_bus;
+    }
+    parent->realize(dev, errp);
 }
 
 static void duart_init(Object *obj)
@@ -541,6 +641,11 @@ static const Property duart_properties[] = {
     DEFINE_PROP_UINT32("cold-start-us", Duart, cold_start_us, 0),
     DEFINE_PROP_BOOL("auto-dtack", Duart, auto_dtack, false),
     DEFINE_PROP_BOOL("boot-brg-test", Duart, boot_brg_test, false),
+    DEFINE_PROP_BOOL("level-needs-cpu", Duart, level_needs_cpu, false),
+    DEFINE_PROP_BOOL("deep-at-reset", Duart, deep_at_reset, true),
+    DEFINE_PROP_BOOL("reported-faults", Duart, reported_faults, false),
+    DEFINE_PROP_BOOL("motorola-bus", Duart, motorola_bus, false),
+    DEFINE_PROP_UINT8("extend-at-reset", Duart, extend_at_reset, 0),
 };
 
 static void duart_class_init(ObjectClass *klass, void *data)
@@ -548,6 +653,7 @@ static void duart_class_init(ObjectClass *klass, void *data)
     DeviceClass *dc = DEVICE_CLASS(klass);
     UartChipClass *cc = UART_CHIP_CLASS(klass);
 
+    dc->realize = duart_realize;
     dc->vmsd = &vmstate_duart;
     device_class_set_props(dc, duart_properties);
     cc->registers = DUART_REGISTERS;

@@ -3,10 +3,10 @@
 #ifndef HW_UART_BENCH_DUART_H
 #define HW_UART_BENCH_DUART_H
 
+#include "hw/char/duart.h"
 #include "hw/registerfields.h"
 #include "chip.h"
 
-#define TYPE_DUART "duart"
 OBJECT_DECLARE_TYPE(Duart, DuartClass, DUART)
 
 /* A channel's registers, read and written. Channel B's are 8 higher. */
@@ -32,6 +32,7 @@ enum {
 
 FIELD(MR0, BAUD_MODE, 0, 3)
 FIELD(MR0, LOW, 0, 4)
+FIELD(MR0, DEEP, 3, 1)
 FIELD(MR0, TXINT, 4, 2)
 FIELD(MR0, RXINT, 6, 1)
 FIELD(MR0, WATCHDOG, 7, 1)
@@ -65,7 +66,11 @@ enum {
     CMD_RESET_ERRORS, CMD_RESET_BREAK_CHANGE, CMD_START_BREAK, CMD_STOP_BREAK,
     CMD_ASSERT_RTS, CMD_NEGATE_RTS, CMD_TIMEOUT_ON, CMD_POINT_MR0,
     CMD_TIMEOUT_OFF, CMD_UNUSED, CMD_POWER_DOWN, CMD_POWER_UP,
+    /* What 0x8 to 0xB mean on the XR68C681 */
+    CMD_SET_RX_EXTEND, CMD_CLEAR_RX_EXTEND,
+    CMD_SET_TX_EXTEND, CMD_CLEAR_TX_EXTEND,
 };
+#define CMD_FIRST_UPPER 0x8
 
 #define SR_RXRDY    BIT(0)
 #define SR_FFULL    BIT(1)
@@ -95,6 +100,32 @@ enum { OP_OPR, OP_TXC_16X = 1, OP_CT = 1, OP_TXC_1X, OP_RXC_1X };
 #define DUART_BRG_CODES 13
 #define DUART_DETECTORS 4
 
+/* What commands 0x8 to 0xF do */
+typedef enum DuartUpperCommands {
+    UPPER_RESERVED,     /* CR[7] is to be 0, and they repeat 0x0 to 0x7 */
+    UPPER_REPEAT,       /* the same, but CR[7] may have either value */
+    UPPER_UNKNOWN,
+    UPPER_EXTEND,
+    UPPER_SC26C92,
+} DuartUpperCommands;
+
+/* What a read of address 0x2 does */
+typedef enum DuartRead2 {
+    READ_2_RESERVED,
+    READ_2_BRG_TEST,
+    READ_2_MASKED_ISR,
+} DuartRead2;
+
+typedef struct DuartFifos {
+    uint8_t rx_depth;
+    uint8_t tx_depth;
+    uint8_t rx_level[4];        /* by MR0[6] and MR1[6] */
+    uint8_t tx_level[4];        /* free places, by MR0[5:4] */
+} DuartFifos;
+
+/* No pin is known to clock receiver B. */
+#define DUART_NO_PIN 0
+
 /* What the data sheets say differently */
 typedef struct DuartVariant {
     const char *name;
@@ -107,20 +138,32 @@ typedef struct DuartVariant {
     uint32_t max_ct_hz;
     uint32_t recovery_ns;
 
-    uint8_t rx_depth;
-    uint8_t tx_depth;
-    uint8_t rx_level[4];        /* by MR0[6] and MR1[6] */
-    uint8_t tx_level[4];        /* free places, by MR0[5:4] */
+    /* The same chip with its I/M pin grounded, if it has one */
+    const struct DuartVariant *motorola_bus;
+
+    const DuartFifos *fifos;
+    const DuartFifos *deep_fifos;   /* with MR0A[3] set, if it has the bit */
+    DuartUpperCommands upper_commands;
+    DuartRead2 read_2;
     uint8_t min_preset;
     uint8_t overrun_edges;      /* into a start bit; 0 for when it is valid */
     uint8_t inputs;
     uint8_t ipr_ones;
+    uint8_t ipr_unknown;
     uint8_t rxb_clock_pin;
 
-    bool has_mr0;               /* and commands 8 to 15 */
+    bool has_mr0;
     bool has_extended_2;
-    bool has_ivr;
-    bool has_test_modes;
+    bool has_ivr;               /* and an interrupt acknowledge cycle */
+    bool always_acknowledges;   /* even with no interrupt pending */
+    bool unknown_register_c;
+    bool unknown_tx_disable;    /* with a character in the holding register */
+    bool latches_levels;        /* while a FIFO holds data */
+    bool ready_on_fall;         /* of the timer's output */
+    bool hides_timer_count;
+    bool rate_needs_reset;
+    bool format_needs_reset;
+    bool ip2_has_one_use;       /* the C/T's clock or receiver B's */
     bool doubtful_rates;        /* three cells of Extended I */
     bool doubtful_tx_level;     /* ISR[0] is also called a copy of TxRDY */
     bool spaces_commands;
@@ -132,7 +175,9 @@ typedef struct DuartVariant {
     bool empty_read_skews;
     bool multidrop_blocks_reset;
     bool turnaround_needs_txrdy;    /* before a disable, after an underrun */
-    bool exar;                  /* each use says what differs */
+    /* Each use of these two says what differs. */
+    bool exar;                  /* the XR88C92's sheet; not the XR68C681 */
+    bool ti;
 } DuartVariant;
 
 typedef enum DuartTxState {
@@ -158,6 +203,7 @@ typedef struct DuartTx {
     bool was_reset;         /* and not enabled since */
     bool was_empty;         /* when the character in TX_SYNC was loaded */
     bool wants_break;
+    uint8_t level;          /* as latched at the last access to the FIFO */
     /* Only under another reading */
     bool never_loaded;      /* since the enable, so TxEMT is not set */
     bool holding;           /* @held waits for CTS in the shift register */
@@ -186,6 +232,7 @@ typedef struct DuartRx {
     bool echo_next;
     bool echo_is_new;       /* echo_next has not been sent yet */
     bool echo_level;
+    uint8_t level;          /* as latched at the last access to the FIFO */
     /* Only under another reading */
     bool break_stays;       /* SR[7], after its character was read */
 } DuartRx;
@@ -196,6 +243,7 @@ typedef struct DuartChannel {
     uint8_t mr[3];
     uint8_t mr_pointer;
     uint8_t csr;
+    bool extend[2];         /* the receiver's, then the transmitter's */
     int64_t next_command_ns;
     DuartTx tx;
     DuartRx rx;
@@ -264,6 +312,11 @@ struct Duart {
     uint32_t oscillator_start_us;
     uint32_t cold_start_us;
     bool boot_brg_test;
+    bool level_needs_cpu;
+    bool deep_at_reset;
+    bool reported_faults;
+    bool motorola_bus;
+    uint8_t extend_at_reset;
 };
 
 struct DuartClass {
@@ -289,6 +342,23 @@ static inline bool duart_is_echoing(const DuartChannel *ch)
 static inline bool duart_is_multidrop(const DuartChannel *ch)
 {
     return FIELD_EX8(ch->mr[1], MR1, PARITY_MODE) == MULTIDROP;
+}
+
+static inline const DuartFifos *duart_fifos(const Duart *s)
+{
+    return FIELD_EX8(s->channel[0].mr[0], MR0, DEEP) && s->variant->deep_fifos
+           ? s->variant->deep_fifos : s->variant->fifos;
+}
+
+static inline const DuartFifos *duart_largest_fifos(const Duart *s)
+{
+    return s->variant->deep_fifos ?: s->variant->fifos;
+}
+
+/* What users report of the TL28L92, and no sheet admits */
+static inline bool duart_has_reported_faults(const Duart *s)
+{
+    return s->variant->ti && s->reported_faults;
 }
 
 /* X1 is stopped too while the oscillator starts. */
@@ -328,12 +398,14 @@ typedef struct DuartSettings {
     uint8_t csr[UART_CHANNELS];
     uint8_t acr;
     unsigned too_fast;      /* a mask of pins */
+    bool lacks_rxb_clock;
 } DuartSettings;
 
 void duart_note_settings(const Duart *s, DuartSettings *settings);
 void duart_check_settings(Duart *s, const DuartSettings *before);
 bool duart_check_command(DuartChannel *ch, uint8_t value);
 void duart_check_mr0(DuartChannel *ch, uint8_t value);
+void duart_check_mr1(DuartChannel *ch, uint8_t value);
 void duart_check_mr2(DuartChannel *ch, uint8_t value);
 
 /* duart-tx.c */
@@ -373,6 +445,7 @@ void duart_ct_set_timeout(DuartChannel *ch, bool on);
 void duart_ct_character(DuartChannel *ch);
 uint16_t duart_ct_count(const Duart *s);
 UartClock duart_ct_output(const Duart *s);
+bool duart_ct_selects_ip2(const Duart *s);
 uint32_t duart_ct_period(const Duart *s);
 
 /* duart-pins.c */
@@ -382,7 +455,7 @@ void duart_pins_reset(Duart *s);
 void duart_update(Duart *s);
 void duart_watch_inputs(Duart *s);
 uint8_t duart_read_ipcr(Duart *s);
-uint8_t duart_read_ipr(const Duart *s);
+uint8_t duart_read_ipr(Duart *s);
 
 /* duart-state.c */
 extern const VMStateDescription vmstate_duart;

@@ -71,6 +71,7 @@ enum tester_op {
     TESTER_OP_PEEK,         /* port, which -> value */
     TESTER_OP_FAULT,        /* chip, fault, on, time */
     TESTER_OP_CPU_TIME,     /* -> ns that the CPU has run; needs -icount */
+    TESTER_OP_IACK,         /* chip -> vector; empty if it does not answer */
 };
 
 /* Port 2N is channel A of chip N, and port 2N + 1 its channel B. */
@@ -163,8 +164,8 @@ enum tester_violation {
     VIOLATION_COMMAND_CONFLICT,
     VIOLATION_TX_DISABLE_RACE,  /* within 3/16 bit of loading an idle Tx */
     VIOLATION_BUS_WIDTH,        /* or an address between the registers */
-    VIOLATION_BUS_HANG,         /* SC68C92: no DTACK while powered down */
-    VIOLATION_NEEDS_RESET,      /* XR parts: CSR or ACR[7] without a reset */
+    VIOLATION_BUS_HANG,         /* 68000 bus: no DTACK while powered down */
+    VIOLATION_NEEDS_RESET,      /* a change of CSR or ACR[7] without a reset */
     VIOLATION_CLOCK_RANGE,      /* an external clock in use is too fast */
     VIOLATION_UNKNOWN,          /* use of something no source describes */
     VIOLATION_BUS_RECOVERY,     /* an access too soon after the last */
@@ -199,6 +200,12 @@ enum tester_peek {
     PEEK_POWERED_DOWN,
     PEEK_BRG_TEST,
     PEEK_X1_HZ,
+    /* Of the port, on DUARTs */
+    PEEK_RX_DEPTH,          /* places in the FIFO, as programmed */
+    PEEK_TX_DEPTH,
+    PEEK_RX_EXTEND,         /* the XR68C681's extend bits */
+    PEEK_TX_EXTEND,
+    PEEK_KINDS
 };
 
 enum tester_fault {

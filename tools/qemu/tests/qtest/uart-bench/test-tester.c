@@ -57,7 +57,7 @@ CHIP_TEST(refusals, SC26C92, "ip2-hz=1000")
 {
     const uint64_t calls[][1 + TESTER_MAX_ARGS] = {
         { TESTER_OP_CPU_TIME },
-        { TESTER_OP_CPU_TIME + 1 },
+        { TESTER_OP_IACK + 1 },
         { TESTER_OP_WIRING, 1 },
         { TESTER_OP_WIRING, 0, WIRING_CHARDEV + 1 },
         { TESTER_OP_CONNECT, TXD, OP(0) },
@@ -76,7 +76,7 @@ CHIP_TEST(refusals, SC26C92, "ip2-hz=1000")
         { TESTER_OP_FLOW, 0, IP(0) },
         { TESTER_OP_PORT_COUNT, 0, PORT_COUNTS },
         { TESTER_OP_COUNT, 0, CHIP_COUNTS },
-        { TESTER_OP_PEEK, 0, PEEK_X1_HZ + 1 },
+        { TESTER_OP_PEEK, 0, PEEK_KINDS },
         { TESTER_OP_FAULT, 0, FAULT_KINDS },
     };
 
