@@ -50,6 +50,9 @@ static void leave_chip(void *data)
 
 	route.step[0] = chip->hw.plan;
 	route.step[0].table = SC26C92_NORMAL_1;
+	/* This clears the extend bits. */
+	if (chip->type->has_extend_bits)
+		memset(route.step[0].code, 0, sizeof(route.step[0].code));
 	sc26c92_take_route(chip, &route);
 }
 

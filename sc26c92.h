@@ -136,6 +136,11 @@ static inline void sc26c92_use_oscillator(struct sc26c92_chip *chip, bool use)
 		sc26c92_switch_oscillator(chip, use);
 }
 
+static inline u32 sc26c92_x1_cycles_us(const struct sc26c92_chip *chip, u32 cycles)
+{
+	return DIV_ROUND_UP(cycles * MSEC_PER_SEC, chip->board.clocks.x1_hz / MSEC_PER_SEC);
+}
+
 /* A character in the format of these mode registers, in sixteenths of a bit */
 static inline unsigned int sc26c92_char_16ths(const struct sc26c92_type *type, u8 mr1, u8 mr2)
 {

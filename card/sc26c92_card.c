@@ -52,7 +52,7 @@ static char *outputs[MAX_VALUES], *pins_a[MAX_VALUES], *pins_b[MAX_VALUES];
 
 PARAMETER(chip, "sc26c92");
 module_param_hw_array(chip, charp, other, &chip_count, 0444);
-MODULE_PARM_DESC(chip, "sc26c92, sc68c92, scn68681, xr88c92 or xr88c192 (default: sc26c92)");
+MODULE_PARM_DESC(chip, "sc26c92 (default), sc68c92, sc28l92, tl28l92, xr88c92, xr88c192, scn68681, mc68681, xr68c681, xr88c681, scn2681, scc2692 or scc68692");
 
 PARAMETER(address, "0");
 module_param_hw_array(address, charp, iomem, &address_count, 0444);
@@ -124,7 +124,10 @@ static const struct parameter *const parameters[] __initconst = {
 	&pins_a_param, &pins_b_param, &recovery_param, &power_down_param, &level_irq_param,
 };
 
-static const char *const chip_names[] = { "sc26c92", "sc68c92", "scn68681", "xr88c92", "xr88c192" };
+static const char *const chip_names[] = {
+	"sc26c92", "sc68c92", "sc28l92", "tl28l92", "xr88c92", "xr88c192", "scn68681", "mc68681",
+	"xr68c681", "xr88c681", "scn2681", "scc2692", "scc68692",
+};
 
 enum signal { RTS, DTR, CTS, DSR, DCD, RNG, NR_SIGNALS };
 

@@ -27,6 +27,12 @@ static const u16 brg_divisor[SC26C92_NR_TABLES][CSR_TABLE_CODES] = {
 	{   32,  262,  214,   16,   8,   4,   2, 115,  4, 48,  16, 24, 12 },
 };
 
+/* Likewise with the extend bit set, by ACR[7] */
+static const u16 extend_divisor[2][CSR_TABLE_CODES] = {
+	{ 3072, 2096, 1712, 1536, 64, 16, 8, 4, 2, 48, 128, 24, 12 },
+	{ 4608, 2096, 1712, 1152, 64, 16, 8, 4, 2, 48,  32, 24,  6 },
+};
+
 /* Lower leaves a neighbour more room: the C/T cannot make the fastest rates. */
 static const u8 table_rank[SC26C92_NR_TABLES] = {
 	[SC26C92_EXTENDED_I_1] = 0,
@@ -145,6 +151,11 @@ struct sc26c92_rate sc26c92_baud_rate(const struct sc26c92_clocks *clocks,
 		return table_rate(clocks, plan->table, code);
 	if (code == CSR_TIMER && plan->timer.preset)
 		return timer_rate(clocks, plan->timer);
+	if (code - CSR_EXTEND < CSR_TABLE_CODES && clocks->extend_bits) {
+		rate.hz = clocks->x1_hz;
+		rate.divisor = OVERSAMPLING *
+			       extend_divisor[SC26C92_TABLE_SET(plan->table)][code - CSR_EXTEND];
+	}
 	if (code == (pin_1x ? CSR_PIN_1X : CSR_PIN_16X)) {
 		rate.hz = clocks->pin_hz[channel][dir];
 		rate.divisor = pin_1x ? 1 : OVERSAMPLING;
@@ -287,11 +298,12 @@ static bool same_both_ways(const struct search *s)
 /* The first wins a tie: a pin costs the neighbour nothing. */
 static struct source nearest_in(const struct search *s, unsigned int table, unsigned int dir)
 {
+	unsigned int count = s->clocks->extend_bits ? CSR_EXTEND + CSR_TABLE_CODES : CSR_PIN_1X;
 	struct sc26c92_plan plan = { .table = table };
 	struct source best = { .error = U32_MAX };
 
-	for (unsigned int i = 0; i < CSR_PIN_1X && best.error; i++) {
-		u8 code = (CSR_PIN_16X + i) % (CSR_PIN_1X + 1);
+	for (unsigned int i = 0; i < count && best.error; i++) {
+		u8 code = i < CSR_EXTEND ? (CSR_PIN_16X + i) % CSR_EXTEND : i;
 		u32 error;
 
 		plan.code[s->channel][dir] = code;

@@ -3,10 +3,13 @@
 #ifndef SC26C92_BAUD_H
 #define SC26C92_BAUD_H
 
+#include <linux/bitfield.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/types.h>
 #include <linux/units.h>
+
+#include "regs.h"
 
 #define SC26C92_NR_CHANNELS	2
 
@@ -43,6 +46,8 @@ enum sc26c92_table {
  * @pin_1x: a channel's external clocks tick once a bit, not 16 times
  * @codes: for each table, a bit for each CSR code that may be used
  * @min_preset: the least C/T preset, or 0 if the C/T is not ours
+ * @extend_bits: each clock has a bit of its own that gives the normal codes other rates.
+ *	That bit and the code are two writes, so this needs @pinned.
  * @pinned: CSR and ACR[7] must not change under a running channel
  */
 struct sc26c92_clocks {
@@ -52,6 +57,7 @@ struct sc26c92_clocks {
 	bool pin_1x[SC26C92_NR_CHANNELS];
 	u16 codes[SC26C92_NR_TABLES];
 	u8 min_preset;
+	bool extend_bits;
 	bool pinned;
 };
 
@@ -67,6 +73,33 @@ struct sc26c92_plan {
 	u8 code[SC26C92_NR_CHANNELS][SC26C92_NR_DIRECTIONS];
 	struct sc26c92_timer timer;
 };
+
+/* A plan as register values. @code is one channel's pair. */
+
+static inline u8 sc26c92_csr(const u8 *code)
+{
+	return FIELD_PREP(CSR_RX, code[SC26C92_RX] % CSR_EXTEND) |
+	       FIELD_PREP(CSR_TX, code[SC26C92_TX] % CSR_EXTEND);
+}
+
+static inline u8 sc26c92_extend_command(const u8 *code, unsigned int dir)
+{
+	if (dir == SC26C92_RX)
+		return code[dir] & CSR_EXTEND ? CR_SET_RX_EXTEND : CR_CLEAR_RX_EXTEND;
+	return code[dir] & CSR_EXTEND ? CR_SET_TX_EXTEND : CR_CLEAR_TX_EXTEND;
+}
+
+static inline u8 sc26c92_table_acr(unsigned int table)
+{
+	return SC26C92_TABLE_SET(table) ? ACR_BRG_SET2 : 0;
+}
+
+static inline u8 sc26c92_table_mr0(unsigned int table)
+{
+	if (table < SC26C92_EXTENDED_I_1)
+		return 0;
+	return table < SC26C92_EXTENDED_II_1 ? MR0_EXTENDED_I : MR0_EXTENDED_II;
+}
 
 /* The neighbour is on one of the tables, with each direction on or off the C/T. */
 #define SC26C92_NR_PLACES	(SC26C92_NR_TABLES << SC26C92_NR_DIRECTIONS)

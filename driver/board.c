@@ -362,6 +362,7 @@ int sc26c92_board_read(struct sc26c92_chip *chip)
 {
 	struct sc26c92_clocks *clocks = &chip->board.clocks;
 
+	clocks->extend_bits = chip->type->has_extend_bits;
 	clocks->pinned = chip->type->pinned_clocks;
 	memcpy(clocks->codes, chip->type->codes, sizeof(clocks->codes));
 

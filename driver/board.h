@@ -34,8 +34,10 @@ struct sc26c92_chip;
 
 int sc26c92_board_read(struct sc26c92_chip *chip);
 
-static inline void sc26c92_board_forbid_brg_test(struct sc26c92_board *board)
+/* For a chip without MR0 */
+static inline void sc26c92_board_forbid_fast_rates(struct sc26c92_board *board)
 {
+	board->clocks.extend_bits = false;
 	board->clocks.codes[SC26C92_EXTENDED_II_1] = 0;
 	board->clocks.codes[SC26C92_EXTENDED_II_2] = 0;
 }

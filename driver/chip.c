@@ -17,16 +17,11 @@
 #define CODE_0_TEST_CYCLES	(48 * 16 * 10)
 #define BRG_TEST_TRIES		5
 
-static u32 x1_cycles_us(const struct sc26c92_chip *chip, u32 cycles)
-{
-	return DIV_ROUND_UP(cycles * MSEC_PER_SEC, chip->board.clocks.x1_hz / MSEC_PER_SEC);
-}
-
 /* The C/T is the one thing that shows the clock without a command, which would be too soon. */
 static bool wait_for_clock(struct sc26c92_chip *chip)
 {
 	unsigned long deadline = jiffies + usecs_to_jiffies(OSCILLATOR_TIMEOUT_US);
-	u32 period_us = x1_cycles_us(chip, STABLE_X1_CYCLES) * 9 / 8;
+	u32 period_us = sc26c92_x1_cycles_us(chip, STABLE_X1_CYCLES) * 9 / 8;
 	u8 acr = sc26c92_shadow(chip, SC26C92_SHADOW_ACR);
 	bool runs = false;
 
@@ -106,9 +101,8 @@ static void channel_init(struct sc26c92_chip *chip, unsigned int channel)
 /* The test mode cannot be read back, but a character takes 64 times less in it. */
 static void find_brg_test(struct sc26c92_chip *chip)
 {
-	u32 x1_hz = chip->board.clocks.x1_hz;
-	u64 normal_us = div_u64((u64)CODE_0_NORMAL_CYCLES * USEC_PER_SEC, x1_hz);
-	u64 test_us = div_u64((u64)CODE_0_TEST_CYCLES * USEC_PER_SEC, x1_hz);
+	u32 normal_us = sc26c92_x1_cycles_us(chip, CODE_0_NORMAL_CYCLES);
+	u32 test_us = sc26c92_x1_cycles_us(chip, CODE_0_TEST_CYCLES);
 
 	for (unsigned int try = 0; try < BRG_TEST_TRIES; try++) {
 		ktime_t start = ktime_get();
@@ -129,18 +123,31 @@ static void find_brg_test(struct sc26c92_chip *chip)
 	dev_warn(chip->dev, "too busy to time the baud rate generator; rates may be wrong\n");
 }
 
-/* The SC68C92's sheet says both that ISR[0] follows MR0's level, and that it is TxRDY. */
-static void find_tx_level(struct sc26c92_chip *chip)
+/* Sets MR0[5:4], and returns whether the transmitter then interrupts before it is empty. */
+static bool try_tx_level(struct sc26c92_chip *chip, u8 level)
 {
 	unsigned long flags;
+	bool early;
 
+	sc26c92_for_each_channel(chip)
+		sc26c92_update_mr(port, 0, MR0_TXINT, level);
 	sc26c92_loopback_begin(&chip->ports[0], CSR_SLOWEST);
 	local_irq_save(flags);
 	for (unsigned int i = 0; i < 3; i++)
 		sc26c92_write(chip, SC26C92_TXFIFO, 0xff);
-	chip->tx_isr_is_txrdy = sc26c92_read(chip, SC26C92_ISR) & ISR_TX(0);
+	early = sc26c92_read(chip, SC26C92_ISR) & ISR_TX(0);
 	local_irq_restore(flags);
 	channel_init(chip, 0);
+	return early;
+}
+
+/*
+ * The SC68C92's sheet says both that ISR[0] follows MR0's level, and that it is TxRDY.
+ * Users of the TL28L92 report that its codes for "empty" and for TxRDY are swapped.
+ */
+static void find_tx_level(struct sc26c92_chip *chip)
+{
+	chip->tx_isr_is_txrdy = try_tx_level(chip, 0) && try_tx_level(chip, MR0_TXINT);
 }
 
 /* The SC26C92's sheet says both that SR[7] leaves with its byte, and that it needs command 4. */
@@ -151,9 +158,9 @@ static void find_break_flag(struct sc26c92_chip *chip)
 	sc26c92_loopback_begin(port, CSR_FAST);
 	sc26c92_port_command(port, CR_RX_ENABLE);
 	sc26c92_port_command(port, CR_START_BREAK);
-	fsleep(x1_cycles_us(chip, BREAK_X1_CYCLES));
+	fsleep(sc26c92_x1_cycles_us(chip, BREAK_X1_CYCLES));
 	sc26c92_port_command(port, CR_STOP_BREAK);
-	fsleep(x1_cycles_us(chip, BREAK_X1_CYCLES));
+	fsleep(sc26c92_x1_cycles_us(chip, BREAK_X1_CYCLES));
 
 	/* The command is harmless, so it is left out only if that is seen to work. */
 	chip->break_flag_stays = true;

@@ -24,6 +24,8 @@ static const char *source_name(u8 code)
 {
 	static const char *const others[] = { "timer", "16X pin", "1X pin" };
 
+	if (code & CSR_EXTEND)
+		return "table with the extend bit";
 	return code < CSR_TIMER ? "table" : others[code - CSR_TIMER];
 }
 
@@ -92,13 +94,11 @@ static int shadows_show(struct seq_file *file, void *unused)
 	struct sc26c92_chip *chip = dev_get_drvdata(file->private);
 
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
-		const u8 *code = chip->hw.plan.code[channel];
-
 		for (unsigned int n = !chip->type->has_mr0; n < SC26C92_NR_MRS; n++)
 			seq_printf(file, "MR%u%c: 0x%02x\n", n, 'A' + channel,
 				   sc26c92_shadow(chip, SC26C92_SHADOW_MR(channel, n)));
-		seq_printf(file, "CSR%c: 0x%x%x\n", 'A' + channel, READ_ONCE(code[SC26C92_RX]),
-			   READ_ONCE(code[SC26C92_TX]));
+		seq_printf(file, "CSR%c: 0x%02x\n", 'A' + channel,
+			   data_race(sc26c92_csr(chip->hw.plan.code[channel])));
 	}
 	seq_printf(file, "ACR: 0x%02x\nIMR: 0x%02x\nOPR: 0x%02x, known 0x%02x\n",
 		   sc26c92_shadow(chip, SC26C92_SHADOW_ACR),

@@ -22,7 +22,7 @@
 #define TURNS_PER_NS	4
 #define MAX_RECOVERY_NS	1000U
 #define MAX_STRIDE	16
-/* With the usual crystal, in either of the tables that a reset can leave */
+/* With the usual crystal, in either normal table, whatever an extend bit says */
 #define CSR_9600	0xbb
 
 static struct sc26c92_bus bus;
@@ -165,24 +165,23 @@ static u8 __init select_rate(unsigned int baud)
 	struct sc26c92_rate want[] = { sc26c92_baud_wanted(baud), sc26c92_baud_wanted(baud) };
 	static struct sc26c92_route route __initdata;
 	struct sc26c92_plan plan = { };
-	unsigned int group;
 
+	clocks.extend_bits = chip_type->has_extend_bits;
 	memcpy(clocks.codes, chip_type->codes,
 	       sizeof(u16) * (chip_type->has_mr0 ? SC26C92_NR_TABLES : SC26C92_EXTENDED_I_1));
 	if (sc26c92_baud_plan(&clocks, &plan, 0, false, want, &route) > SC26C92_MAX_ERROR_PPM)
 		return CSR_9600;
 
 	plan = route.step[route.steps - 1];
-	group = SC26C92_TABLE_GROUP(plan.table);
-	early_write(SC26C92_ACR, (SC26C92_TABLE_SET(plan.table) ? ACR_BRG_SET2 : 0) |
+	early_write(SC26C92_ACR, sc26c92_table_acr(plan.table) |
 				 FIELD_PREP(ACR_CT_MODE, chip_property("nxp,timer-mode", 0)));
 	if (chip_type->has_mr0) {
 		early_command(0, CR_POINT_MR0);
-		early_write(SC26C92_MR, (group == SC26C92_EXTENDED_I_1 ? MR0_EXTENDED_I : 0) |
-					(group == SC26C92_EXTENDED_II_1 ? MR0_EXTENDED_II : 0));
+		early_write(SC26C92_MR, sc26c92_table_mr0(plan.table));
 	}
-	return FIELD_PREP(CSR_RX, plan.code[0][SC26C92_RX]) |
-	       FIELD_PREP(CSR_TX, plan.code[0][SC26C92_TX]);
+	if (chip_type->has_extend_bits)
+		early_command(channel_base, sc26c92_extend_command(plan.code[0], SC26C92_TX));
+	return sc26c92_csr(plan.code[0]);
 }
 
 static int __init stdout_setup(struct earlycon_device *device, const char *unused)

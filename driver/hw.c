@@ -242,8 +242,9 @@ static void write_csr(struct sc26c92_chip *chip, unsigned int channel)
 {
 	const u8 *code = chip->hw.plan.code[channel];
 
-	sc26c92_write(chip, sc26c92_channel_reg(channel, SC26C92_CSR),
-		      FIELD_PREP(CSR_RX, code[SC26C92_RX]) | FIELD_PREP(CSR_TX, code[SC26C92_TX]));
+	for (unsigned int dir = 0; chip->board.clocks.extend_bits && dir < 2; dir++)
+		write_cr(chip, channel, sc26c92_extend_command(code, dir));
+	sc26c92_write(chip, sc26c92_channel_reg(channel, SC26C92_CSR), sc26c92_csr(code));
 }
 
 static void write_preset(struct sc26c92_chip *chip)
@@ -254,14 +255,12 @@ static void write_preset(struct sc26c92_chip *chip)
 
 static void write_table(struct sc26c92_chip *chip)
 {
-	unsigned int group = SC26C92_TABLE_GROUP(chip->hw.plan.table);
-	bool extended_i = group == SC26C92_EXTENDED_I_1;
-	bool extended_ii = group == SC26C92_EXTENDED_II_1;
+	u8 mr0 = sc26c92_table_mr0(chip->hw.plan.table);
 
-	update_acr(chip, ACR_BRG_SET2, SC26C92_TABLE_SET(chip->hw.plan.table) ? ACR_BRG_SET2 : 0);
-	update_mr(chip, SC26C92_SHADOW_MR0A, MR0_TABLE,
-		  (extended_i ? MR0_EXTENDED_I : 0) | (extended_ii ? MR0_EXTENDED_II : 0));
-	if (chip->type->has_brg_test && set_shadow(chip, SC26C92_SHADOW_BRG_TEST, 1, extended_ii))
+	update_acr(chip, ACR_BRG_SET2, sc26c92_table_acr(chip->hw.plan.table));
+	update_mr(chip, SC26C92_SHADOW_MR0A, MR0_TABLE, mr0);
+	if (chip->type->has_brg_test &&
+	    set_shadow(chip, SC26C92_SHADOW_BRG_TEST, 1, mr0 == MR0_EXTENDED_II))
 		sc26c92_read(chip, SC26C92_BRG_TEST);
 }
 

@@ -92,6 +92,7 @@ static bool chip_can_free_bus(const struct sc26c92_port *port)
 
 	return sc26c92_rs485_on(port) && config->flags & SER_RS485_RTS_ON_SEND &&
 	       !config->delay_rts_after_send && sc26c92_is_native(port, SC26C92_RTS) &&
+	       !port->type->releases_early &&
 	       !(port->line.users & (SC26C92_USER_CONSOLE | SC26C92_USER_KGDB |
 				     SC26C92_USER_FIRMWARE));
 }

@@ -37,7 +37,9 @@
 
 #define MR0_WATCHDOG		BIT(7)
 #define MR0_RXINT2		BIT(6)
-#define MR0_EXTENDED_II		BIT(2)	/* MR0A only, for both channels */
+#define MR0_TXINT		GENMASK(5, 4)
+#define MR0_FIFOSIZE		BIT(3)	/* these three are in MR0A only, for both channels */
+#define MR0_EXTENDED_II		BIT(2)
 #define MR0_EXTENDED_I		BIT(0)
 
 #define MR1_RXRTS		BIT(7)
@@ -86,6 +88,7 @@
 #define CSR_TIMER		0xd
 #define CSR_PIN_16X		0xe
 #define CSR_PIN_1X		0xf
+#define CSR_EXTEND		0x10	/* in a plan: the code, with the extend bit set */
 
 #define CR_RX_ENABLE		BIT(0)
 #define CR_RX_DISABLE		BIT(1)
@@ -105,6 +108,11 @@
 #define CR_TIMEOUT_OFF		0xc0
 #define CR_POWER_DOWN		0xe0	/* CRA only */
 #define CR_POWER_UP		0xf0
+/* Chips with extend bits have these in their place. */
+#define CR_SET_RX_EXTEND	0x80
+#define CR_CLEAR_RX_EXTEND	0x90
+#define CR_SET_TX_EXTEND	0xa0
+#define CR_CLEAR_TX_EXTEND	0xb0
 #define CR_SPACING_X1_CYCLES	3
 
 #define IPCR_DELTA		GENMASK(7, 4)

@@ -70,6 +70,8 @@ int sc26c92_rs485_probe(struct sc26c92_port *port)
 
 	uart->rs485_config = sc26c92_rs485_config;
 	uart->rs485_supported = supported;
+	if (port->type->lacks_multidrop)
+		uart->rs485_supported.flags &= ~MULTIDROP_FLAGS;
 	err = uart_get_rs485_mode(uart);
 	if (err)
 		return dev_err_probe(dev, err, "port %c: cannot get its RS-485 GPIOs\n",

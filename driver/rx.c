@@ -39,6 +39,9 @@ static void write_trigger(struct sc26c92_port *port)
 		code = 0;
 		watchdog = 0;
 	}
+	/* Bytes that came under a deeper level would wait for the next one. */
+	if (port->type->trigger_needs_access)
+		watchdog = MR0_WATCHDOG;
 	WRITE_ONCE(port->rx.chip_code, code);
 	/* A chip that is powered down takes no command. */
 	if (!sc26c92_line_awake(&port->line))

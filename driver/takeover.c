@@ -26,6 +26,13 @@
 /* Interrupts can only make a timing too slow, so it is repeated for this long. */
 #define TIMINGS_NS		(50 * NSEC_PER_MSEC)
 
+/* Rates in the normal table. The BRG test mode makes both fast, an extend bit only the first. */
+#define CSR_2400		0x88
+#define CSR_200			0x33
+/* A fast character is over in this time, and one at 2400 baud takes five times as long. */
+#define FAST_BITS		16
+#define FAST_BIT_X1_CYCLES	192
+
 /* How the firmware left a channel */
 struct found {
 	unsigned int baud;	/* 0 if it does not run */
@@ -166,34 +173,126 @@ static int try_stopped_channel(struct sc26c92_port *port, bool has_clock)
 	return depth;
 }
 
-/* No chip has an ID register, so check what can be seen without moving a pin. */
-static int identify(struct sc26c92_chip *chip, const struct found found[SC26C92_NR_CHANNELS])
+/* The compatible of a chip whose transmitter takes @depth bytes */
+static const char *likely_chip(struct sc26c92_chip *chip, unsigned int depth, bool extend_bits)
+{
+	u8 ipr_bit7 = sc26c92_read(chip, SC26C92_IPR) >> 7;
+
+	for (const struct of_device_id *id = sc26c92_of_ids; id->data; id++) {
+		const struct sc26c92_type *type = id->data;
+
+		if (depth - type->tx_fifo <= 1 && type->ipr_bit7 == ipr_bit7 &&
+		    type->has_extend_bits == extend_bits)
+			return id->compatible;
+	}
+	return "no known chip";
+}
+
+static int refuse_fifo(struct sc26c92_chip *chip, unsigned int depth)
+{
+	return dev_err_probe(chip->dev, -EINVAL,
+			     "not an %s: its transmitter takes %u bytes, not %u; check compatible: this looks like %s\n",
+			     chip->type->name, depth, chip->type->tx_fifo,
+			     likely_chip(chip, depth, false));
+}
+
+static void doubt(struct sc26c92_chip *chip, const char *what, unsigned int depth, bool extend_bits)
+{
+	dev_warn(chip->dev, "%s is not an %s's; check compatible: this looks like %s\n", what,
+		 chip->type->name, likely_chip(chip, depth, extend_bits));
+}
+
+/* Comes before any command that would mean something else to a lesser chip. */
+static int find_chip(struct sc26c92_chip *chip, const struct found found[SC26C92_NR_CHANNELS])
 {
 	const struct sc26c92_type *type = chip->type;
 	/* A channel that was timed has shown the clock, and may need the C/T. */
 	bool has_clock = found[0].baud || found[1].baud || sc26c92_switch_oscillator(chip, true);
-	int depth;
+	int depth = max(found[0].depth, found[1].depth) ?: type->tx_fifo;
 
-	if (!found[0].baud || !found[1].baud) {
+	if (!found[0].baud || !found[1].baud)
 		depth = try_stopped_channel(&chip->ports[!!found[0].baud], has_clock);
-		if (depth < 0)
-			return depth;
-		if (depth > type->tx_fifo + 1)
-			dev_warn(chip->dev,
-				 "its transmitter takes %d bytes, not an %s's %u; check compatible\n",
-				 depth, type->name, type->tx_fifo);
-	} else {
-		/* A running transmitter makes room meanwhile, so only too few mean anything. */
-		depth = max(found[0].depth, found[1].depth) ?: type->tx_fifo;
-	}
-	if (depth < type->tx_fifo)
-		return dev_err_probe(chip->dev, -EINVAL,
-				     "not an %s: its transmitter takes %d bytes, not %u; check compatible\n",
-				     type->name, depth, type->tx_fifo);
+	if (depth < 0)
+		return depth;
+	return depth < type->tx_fifo >> type->has_fifo_size ? refuse_fifo(chip, depth) : 0;
+}
 
-	if (sc26c92_read(chip, SC26C92_IPR) >> 7 != type->ipr_bit7)
-		dev_warn(chip->dev, "input port bit 7 is not an %s's; check compatible\n",
-			 type->name);
+static void loopback_end(struct sc26c92_port *port)
+{
+	sc26c92_channel_reset(port->chip, port->channel);
+	sc26c92_restore(port->chip, SC26C92_RESTORE_CHANNEL(port->channel));
+	/* The receiver has run for as long as the loop. */
+	sc26c92_channel_reset(port->chip, port->channel);
+}
+
+static bool is_fast(struct sc26c92_port *port, u8 csr)
+{
+	bool sent;
+
+	sc26c92_loopback_begin(port, csr);
+	preempt_disable();
+	sc26c92_port_write(port, SC26C92_TXFIFO, 0xff);
+	for (unsigned int bit = 0; bit < FAST_BITS; bit++)
+		udelay(sc26c92_x1_cycles_us(port->chip, FAST_BIT_X1_CYCLES));
+	sent = sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT;
+	preempt_enable();
+	loopback_end(port);
+	return sent;
+}
+
+/* The chips without MR0 differ in how they reach fast rates. What does not work is not used. */
+static void check_fast_rates(struct sc26c92_chip *chip)
+{
+	struct sc26c92_clocks *clocks = &chip->board.clocks;
+	struct sc26c92_port *port = chip->ports;
+	bool extend_bits, as_named = true;
+
+	if (is_fast(port, CSR_2400) || is_fast(port + 1, CSR_2400)) {
+		as_named = false;
+		extend_bits = !is_fast(port, CSR_200);
+	} else if (clocks->extend_bits) {
+		sc26c92_port_command(port, CR_SET_TX_EXTEND);
+		as_named = is_fast(port, CSR_2400);
+		extend_bits = false;
+	} else if (clocks->codes[SC26C92_EXTENDED_II_1]) {
+		sc26c92_read(chip, SC26C92_BRG_TEST);
+		as_named = is_fast(port, CSR_2400);
+		sc26c92_read(chip, SC26C92_BRG_TEST);
+		extend_bits = true;
+	}
+	if (as_named)
+		return;
+
+	doubt(chip, "the baud rate generator", 1, extend_bits);
+	sc26c92_board_forbid_fast_rates(&chip->board);
+}
+
+static bool mr0_bit3_reads_1(struct sc26c92_chip *chip)
+{
+	sc26c92_command(chip, 0, CR_POINT_MR0);
+	return sc26c92_read(chip, SC26C92_MR) & MR0_FIFOSIZE;
+}
+
+/* No chip has an ID register, so check what can be seen without moving a pin. */
+static int check_type(struct sc26c92_chip *chip)
+{
+	const struct sc26c92_type *type = chip->type;
+	unsigned int depth;
+
+	sc26c92_loopback_begin(chip->ports, CSR_SLOWEST);
+	depth = fill_transmitter(chip->ports);
+	loopback_end(chip->ports);
+
+	if (depth < type->tx_fifo)
+		return refuse_fifo(chip, depth);
+	if (depth > type->tx_fifo + 1)
+		doubt(chip, "the transmit FIFO", depth, false);
+	else if (sc26c92_read(chip, SC26C92_IPR) >> 7 != type->ipr_bit7)
+		doubt(chip, "input port bit 7", depth, false);
+	else if (type->mr0_bit3_reads_1 && !mr0_bit3_reads_1(chip))
+		doubt(chip, "MR0", 2 * type->tx_fifo, false);
+	else if (!type->has_mr0)
+		check_fast_rates(chip);
 	return 0;
 }
 
@@ -210,6 +309,8 @@ static bool reset_chip(struct sc26c92_chip *chip, u8 imr)
 		sc26c92_update_mr(port, 1, 0xff, MR1_8N);
 		sc26c92_update_mr(port, 2, 0xff, MR2_STOP_1);
 	}
+	sc26c92_update(chip, SC26C92_SHADOW_MR0A, MR0_FIFOSIZE,
+		       chip->type->has_fifo_size ? MR0_FIFOSIZE : 0);
 	sc26c92_update(chip, SC26C92_SHADOW_IMR, 0xff, imr);
 	sc26c92_update(chip, SC26C92_SHADOW_ACR, 0xff,
 		       FIELD_PREP(ACR_CT_MODE, chip->board.timer_mode));
@@ -245,19 +346,20 @@ static int take_over(struct sc26c92_chip *chip, bool allow_brg_test)
 	sc26c92_write(chip, SC26C92_IMR, imr);
 	sc26c92_for_each_channel(chip)
 		examine(port, &found[port->channel]);
-	err = identify(chip, found);
+	err = find_chip(chip, found);
 	if (err)
 		return err;
 
 	/* The firmware's own use of the test mode is as good as a permission. */
 	allow_brg_test |= reset_chip(chip, imr) && (found[0].baud || found[1].baud);
 	if (chip->type->has_brg_test && !allow_brg_test)
-		sc26c92_board_forbid_brg_test(&chip->board);
+		sc26c92_board_forbid_fast_rates(&chip->board);
+	err = check_type(chip);
 
 	sc26c92_for_each_channel(chip)
 		if (found[port->channel].baud)
 			start_again(port, &found[port->channel]);
-	return 0;
+	return err;
 }
 
 /* The oscillator then runs. A failure stops no channel. */

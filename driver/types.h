@@ -27,11 +27,17 @@
  * @has_mr0: MR0, the receiver watchdog and commands 8 to 12 exist
  * @has_power_down: the oscillator can be stopped, and started again
  * @has_brg_test: a test mode gives the Extended II tables
+ * @has_extend_bits: commands 8 to 11 give each clock further rates
+ * @has_fifo_size: the FIFOs have half their depth until MR0A[3] is set
  * @has_ivr: there is an interrupt vector register
+ * @mr0_bit3_reads_1: whatever was written
+ * @trigger_needs_access: a new receive level waits for the next byte in or out
  * @read_restarts_watchdog: bytes left in the FIFO will raise it again
  * @lengthens_5bit_stop: after five data bits, MR2 codes 0 to 7 are half a bit longer
- * @doubtful_tx_level: the sheet also says that the transmit interrupt is TxRDY
+ * @doubtful_tx_level: the transmit interrupt for an empty FIFO may be TxRDY instead
  * @rts_by_command: SOPR and ROPR cannot move a pin in its RTS function
+ * @releases_early: MR2[5] may negate RTS before the stop bit
+ * @lacks_multidrop: there is no ninth bit
  * @pinned_clocks: CSR and ACR[7] may change only on a channel in reset
  */
 struct sc26c92_type {
@@ -51,11 +57,17 @@ struct sc26c92_type {
 	bool has_mr0;
 	bool has_power_down;
 	bool has_brg_test;
+	bool has_extend_bits;
+	bool has_fifo_size;
 	bool has_ivr;
+	bool mr0_bit3_reads_1;
+	bool trigger_needs_access;
 	bool read_restarts_watchdog;
 	bool lengthens_5bit_stop;
 	bool doubtful_tx_level;
 	bool rts_by_command;
+	bool releases_early;
+	bool lacks_multidrop;
 	bool pinned_clocks;
 };
 

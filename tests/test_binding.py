@@ -19,7 +19,11 @@ def test_only_the_bad_nodes_are_named(tmp_path):
     nodes = [*(("good", "nxp,sc26c92", chip, "") for chip in GOOD),
              *(("bad", "nxp,sc26c92", "", port) for port in IGNORED),
              ("bad", "nxp,sc26c92", "gpmc,no-such-ns = <1>;", ""),
-             ("bad", "nxp,sc68c92", "nxp,power-down;", "")]
+             ("bad", "nxp,sc68c92", "nxp,power-down;", ""),
+             ("bad", "exar,xr68c681", "nxp,power-down;", ""),
+             ("bad", "nxp,scn2681", "nxp,interrupt-vector = <64>;", ""),
+             ("good", "exar,xr68c681", "nxp,interrupt-vector = <64>;", ""),
+             ("good", "ti,tl28l92", "nxp,power-down;", "")]
     text = "".join(CHIP.format(name=name, number=number, compatible=compatible, chip=chip,
                                port=port)
                    for number, (name, compatible, chip, port) in enumerate(nodes))

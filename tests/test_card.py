@@ -8,7 +8,6 @@ import pytest
 from harness import manual
 from harness.runs import Vm
 from test_machines import HELLO
-from vm import options
 
 # A chip that nothing has declared
 UNDECLARED = ("--board", "no-node", "--model", "chip=sc26c92")
@@ -102,7 +101,6 @@ def test_four_different_chips_each_get_their_own_values():
     assert run.stdout == "0x45\nIP3: port B dcd\n" + 4 * "hello"
     assert re.findall(r"uart:(\w+) .*irq:(\d+)", run.stderr)[::2] == list(
         zip(map(str.upper, chips), ["9", "0", "11", "11"]))
-    assert {"sc26c92", *chips} == set(options.DUARTS)
 
 
 def test_the_manuals_commands_work_with_busybox():

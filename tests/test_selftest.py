@@ -245,7 +245,7 @@ def test_a_polled_board_passes(vm, program):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("chip", options.CHIPS[1:5])
+@pytest.mark.parametrize("chip", options.DUARTS[1:])
 def test_the_other_chips_pass(vm, program, chip):
     report = run_one(vm, program, f"./sc26c92-selftest --plug {A}", "--chip", chip,
                      "--wiring", "loopback")

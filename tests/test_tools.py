@@ -11,6 +11,10 @@ import pytest
 
 from vm.host import ROOT, environment
 
+WITHOUT_IP6 = ("sc68c92", "scn68681", "mc68681", "xr68c681", "scc68692")
+TOP_RATES = {"sc68c92": 115200, "xr68c681": 115200,
+             **dict.fromkeys(("scn68681", "mc68681", "scn2681", "scc2692", "scc68692"), 38400)}
+
 # cross BAUD BYTES prints how many milliseconds a file took, both ways at once.
 # The date is set because the shell reads a leading 0 as octal.
 CROSS = """
@@ -61,10 +65,8 @@ await 'Press CTRL-A Z'
     (4000000, 2400, 512),
 ])
 def test_a_file_crosses_both_ways_after_stty(vm, crystal, baud, size):
-    if vm.chip == "scn68681" and baud > 38400:
-        pytest.skip("the SCN68681 reaches this rate only in its test mode")
-    if vm.chip == "sc68c92" and baud > 115200:
-        pytest.skip("the SC68C92 lacks this rate")
+    if baud > TOP_RATES.get(vm.chip, baud):
+        pytest.skip(f"the {vm.chip.upper()} lacks this rate")
     run = vm.run(f"{CROSS} stty --version | head -n 1; cross {baud} {size}", "--clock", crystal)
     version, milliseconds = run.stdout.splitlines()
     assert "GNU coreutils" in version
@@ -108,13 +110,13 @@ def test_minicom_talks_to_a_host_program(vm):
 @pytest.mark.every_chip
 def test_gpioinfo_names_the_lines(vm):
     listing = vm.run("gpioinfo").stdout
-    inputs = 6 if vm.chip in ("scn68681", "sc68c92") else 7
+    inputs = 6 if vm.chip in WITHOUT_IP6 else 7
     assert re.findall(r'line +\d+:\s+"([IO]P\d)"', listing) == [
         *(f"OP{n}" for n in range(8)), *(f"IP{n}" for n in range(inputs))]
 
 
 def test_gpioget_on_ip6_sees_gpioset_on_op7(vm):
-    if vm.chip in ("scn68681", "sc68c92"):
+    if vm.chip in WITHOUT_IP6:
         pytest.skip("the 68000-bus parts have no IP6")
     run = vm.run("""
         for level in 0 1 0 1; do

@@ -9,7 +9,7 @@ from pathlib import Path
 import libfdt
 
 from . import cache, host, kernel, machines
-from .options import COMPATIBLES
+from .options import COMPATIBLES, DUARTS
 
 DEFAULT_CHIP = "sc26c92"
 FOLDERS = (host.ROOT / "examples" / "dts", host.ROOT / "tests" / "boards")
@@ -105,8 +105,10 @@ class Tree:
         return bytes(self._fdt.as_bytearray())
 
     def get(self, node: str, name: str) -> bytes:
-        value = self._fdt.getprop(self._fdt.path_offset(node), name, libfdt.QUIET_NOTFOUND)
-        return b"" if isinstance(value, int) else bytes(value)
+        # Debian 12's libfdt loses a reference to None at each miss, until Python aborts.
+        if name not in self.properties(node):
+            return b""
+        return bytes(self._fdt.getprop(self._fdt.path_offset(node), name))
 
     def set(self, node: str, name: str, value: bytes) -> None:
         self._fdt.setprop(self._fdt.path_offset(node), name, value)
@@ -137,8 +139,9 @@ class Tree:
 
     def chips(self) -> dict[str, str]:
         """Return the name of the chip at each node that has one."""
-        return {node: chip for node in self.nodes() for chip, compatible in COMPATIBLES.items()
-                if self.strings(node, "compatible")[:1] == [compatible]}
+        names = {compatible: chip for chip, compatible in COMPATIBLES.items()}
+        return {node: names[first] for node in self.nodes()
+                for first in self.strings(node, "compatible")[:1] if first in names}
 
     def clocks(self, node: str) -> dict[str, str]:
         """Return the node whose clock-frequency gives each clock input's rate."""
@@ -158,6 +161,11 @@ class Tree:
     def replace_crystal(self, hz: int) -> None:
         for node in self.chips():
             self.set(self.clocks(node)["x1"], "clock-frequency", struct.pack(">I", hz))
+
+    def reserve_timers(self, mode: int) -> None:
+        for node, chip in self.chips().items():
+            if chip in DUARTS and not self.get(node, "nxp,timer-mode"):
+                self.set(node, "nxp,timer-mode", struct.pack(">I", mode))
 
     def place(self, node: str) -> tuple[int, int]:
         """Return the slot that a node points at, which may not exist, and the offset in it."""

@@ -48,6 +48,8 @@ class Launch:
         tree.replace_chip(args.chip)
         if args.clock:
             tree.replace_crystal(args.clock)
+        if args.timer_mode is not None:
+            tree.reserve_timers(args.timer_mode)
 
         described = [] if machine.has_tree else card.chips(
             machine, tree, board.Tree(base.read_bytes()), in_memory=args.driver == "sccnxp")

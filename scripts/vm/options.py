@@ -14,6 +14,13 @@ COMPATIBLES = {
     "scn68681": "nxp,scn68681",
     "xr88c92": "exar,xr88c92",
     "xr88c192": "exar,xr88c192",
+    "sc28l92": "nxp,sc28l92",
+    "tl28l92": "ti,tl28l92",
+    "xr68c681": "exar,xr68c681",
+    "mc68681": "motorola,mc68681",
+    "scn2681": "nxp,scn2681",
+    "scc2692": "nxp,scc2692",
+    "scc68692": "nxp,scc68692",
     "sc26c562": "nxp,sc26c562",
 }
 CHIPS = tuple(COMPATIBLES)
@@ -73,6 +80,8 @@ def parser() -> argparse.ArgumentParser:
     add("--chip", choices=CHIPS, default=CHIPS[0], metavar="NAME",
         help="the chip in place of each SC26C92 of the board: " + ", ".join(CHIPS))
     add("--clock", type=positive, metavar="HZ", help="the crystal")
+    add("--timer-mode", type=int, choices=range(8), metavar="MODE",
+        help="the counter/timer is the board's, with this value in ACR[6:4]")
     add("--wiring", choices=WIRINGS, default=WIRINGS[0], metavar="KIND",
         help="null-modem (default: A crossed with B), loopback (a plug on each port), "
              "rs485 (A and B on one bus), pty (each port on a host pty), none")

@@ -38,6 +38,13 @@ static const struct of_device_id chips[] = {
 	{ .compatible = "nxp,scn68681", .data = sc68681 },
 	{ .compatible = "exar,xr88c92", .data = sc2892 },
 	{ .compatible = "exar,xr88c192", .data = sc2892 },
+	{ .compatible = "nxp,sc28l92", .data = sc2892 },
+	{ .compatible = "ti,tl28l92", .data = sc2892 },
+	{ .compatible = "exar,xr68c681", .data = sc68681 },
+	{ .compatible = "motorola,mc68681", .data = sc68681 },
+	{ .compatible = "nxp,scn2681", .data = "sc2681" },
+	{ .compatible = "nxp,scc2692", .data = "sc2692" },
+	{ .compatible = "nxp,scc68692", .data = "sc68692" },
 	{ }
 };
 

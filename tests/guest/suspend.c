@@ -48,5 +48,5 @@ void suspend_wake_on(int line, bool on)
 
 bool can_power_down(void)
 {
-	return !chip_is("scn68681") && !chip_is("sc68c92");
+	return chip()->powers_down;
 }

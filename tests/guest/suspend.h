@@ -18,7 +18,7 @@ uint64_t suspend_chip(int chip, bool loses_power);
 /* Whether the port may wake the system */
 void suspend_wake_on(int line, bool on);
 
-#define NO_POWER_DOWN	"the 68000-bus parts' oscillator cannot be stopped"
+#define NO_POWER_DOWN	"this chip's oscillator cannot be stopped"
 bool can_power_down(void);
 
 #endif

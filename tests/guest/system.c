@@ -115,7 +115,7 @@ unsigned int top_rate(unsigned int wanted)
 {
 	if (is_slow_cpu())
 		return MIN(wanted, 9600);
-	return chip_is("scn68681") ? MIN(wanted, 38400) : wanted;
+	return chip()->has_mr0 ? wanted : MIN(wanted, chip()->fast_baud);
 }
 
 bool is_preempt_rt(void)
@@ -130,11 +130,34 @@ bool is_debug_kernel(void)
 
 bool chip_is(const char *name)
 {
-	const char *chip = getenv("CHIP");
+	const char *fitted = getenv("CHIP");
 
-	if (!chip)
+	if (!fitted)
 		errx(1, "CHIP is not set");
-	return !strcmp(chip, name);
+	return !strcmp(fitted, name);
+}
+
+const struct chip *chip(void)
+{
+	static const struct chip chips[] = {
+		{ "sc26c92", 8, 8, 7, 115200, true, true },
+		{ "sc68c92", 8, 8, 6, 115200, true },
+		{ "xr88c92", 8, 8, 7, 115200, true, true },
+		{ "xr88c192", 16, 16, 7, 115200, true, true },
+		{ "sc28l92", 16, 16, 7, 115200, true, true },
+		{ "tl28l92", 16, 16, 7, 115200, true, true },
+		{ "xr68c681", 3, 1, 6, 115200 },
+		{ "scn68681", 3, 1, 6, 38400 },
+		{ "mc68681", 3, 1, 6, 38400 },
+		{ "scn2681", 3, 1, 7, 38400 },
+		{ "scc2692", 3, 1, 7, 38400 },
+		{ "scc68692", 3, 1, 6, 38400 },
+	};
+
+	for (size_t i = 0; i < sizeof(chips) / sizeof(chips[0]); i++)
+		if (chip_is(chips[i].name))
+			return &chips[i];
+	errx(1, "%s is not a DUART", getenv("CHIP"));
 }
 
 bool interrupts_when_empty(void)

@@ -36,6 +36,16 @@ bool is_debug_kernel(void);
 
 /* Is the first chip this one? Names are those of run-vm's --chip. */
 bool chip_is(const char *name);
+
+/* What the sources say of it */
+struct chip {
+	const char *name;
+	unsigned int rx_fifo, tx_fifo, inputs;
+	unsigned int fast_baud;		/* 115200 if its tables have that, or else 38400 */
+	bool has_mr0, powers_down;
+};
+
+const struct chip *chip(void);
 /* Under one reading, the SC68C92's transmitter interrupts whenever it has room. */
 bool interrupts_when_empty(void);
 

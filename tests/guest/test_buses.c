@@ -156,7 +156,7 @@ TEST(polling_follows_the_rate_and_stops_when_idle)
 
 	fd = far_open(PORT_A, 1200, "8N1");
 	slow = reads_in(100 * MS);
-	port_set(fd, chip_is("scn68681") ? 38400 : 115200, "8N1");
+	port_set(fd, chip()->fast_baud, "8N1");
 	fast = reads_in(100 * MS);
 	EXPECT_TRUE(polled ? slow && fast > 2 * slow : !slow && !fast);
 

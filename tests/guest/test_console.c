@@ -8,6 +8,7 @@
  * every-chip: a_message_appears_with_the_port_closed resume_restores_the_console
  * needs: suspend resume_restores_the_console only_no_console_suspend_keeps_the_chip_running \
  *   a_console_that_stays_awake_does_not_cost_the_other_port_its_state
+ * needs: multidrop a_message_behind_an_address_is_data
  * needs: kgdb kgdboc_shares_the_consoles_port kgdboc_outlasts_a_close_of_its_port \
  *   a_close_ends_a_break_on_kgdbocs_port kgdboc_has_a_port_of_its_own
  * on-68040: a_message_appears_with_the_port_closed getty_and_login_give_a_shell \

@@ -47,7 +47,7 @@ TEST(midi_and_dmx_are_exact_or_refused)
 	unsigned int before = port_baud(a);
 
 	port_set(a, DMX, "8N2");
-	if (exact && !chip_is("scn68681")) {
+	if (exact && chip()->has_mr0) {
 		EXPECT_EQ(4000000, tester_peek(PORT_A, PEEK_TX_BIT_PS));
 		/* A slow CPU can take no more than the FIFO holds. */
 		EXPECT_TRUE(far_exchange(PORT_A, a, "8N2", is_slow_cpu() ? 8 : 513));
@@ -72,7 +72,7 @@ TEST(spd_cust_gives_dmx_from_4_mhz)
 {
 	int fd;
 
-	if (tester_peek(PORT_A, PEEK_X1_HZ) != 4000000 || chip_is("scn68681"))
+	if (tester_peek(PORT_A, PEEK_X1_HZ) != 4000000 || !chip()->has_mr0)
 		SKIP(return, "this board's baud_base is not 250000");
 
 	fd = far_open(PORT_A, 300, "8N2");

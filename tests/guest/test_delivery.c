@@ -232,7 +232,7 @@ TEST_F(line, errors_keep_their_place_in_a_stream)
 /* Each XOFF finds the output at another place in its FIFO. */
 TEST_F(line, xoff_amid_a_stream_is_heard_at_once)
 {
-	unsigned int fifo = chip_is("scn68681") ? 1 : chip_is("xr88c192") ? 16 : 8;
+	unsigned int fifo = chip()->tx_fifo;
 	uint64_t start_ns = tester_now() + 50 * MS, xoff_ns[8];
 	unsigned int late[ARRAY_SIZE(xoff_ns)] = { }, count = 0;
 	static char text[STREAM_BYTES];

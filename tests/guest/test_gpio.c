@@ -54,7 +54,7 @@ TEST(several_outputs_move_at_once)
 
 TEST(several_inputs_are_read_at_once)
 {
-	int count = chip_is("scn68681") || chip_is("sc68c92") ? 6 : 7;
+	int count = chip()->inputs;
 	int fd = lines_request(LINE_IP(0), count, GPIO_V2_LINE_FLAG_INPUT);
 
 	for (int n = 0; n < count; n++) {

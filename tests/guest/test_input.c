@@ -190,7 +190,7 @@ TEST_F(input, without_cread_nothing_comes)
 
 TEST_F(input, a_new_rate_keeps_what_has_arrived)
 {
-	if (chip_is("scn68681"))
+	if (!chip()->has_mr0)
 		SKIP(return, "this chip interrupts for every byte");
 
 	/* Too few for an interrupt, and too soon for the watchdog */

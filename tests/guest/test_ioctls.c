@@ -46,7 +46,7 @@ TEST_F(port, tiocgserial_describes_the_hardware)
 	EXPECT_EQ(3686400 / 16, serial.baud_base);
 	EXPECT_EQ(BENCH_IO_BASE, serial.port);
 	EXPECT_EQ(BENCH_IO_BASE ? 0 : BENCH_BASE, (uintptr_t)serial.iomem_base);
-	EXPECT_EQ(chip_is("scn68681") ? 1 : chip_is("xr88c192") ? 16 : 8, serial.xmit_fifo_size);
+	EXPECT_EQ(chip()->tx_fifo, serial.xmit_fifo_size);
 	EXPECT_EQ(0, ioctl(self->fd, TIOCSSERIAL, &serial));
 }
 

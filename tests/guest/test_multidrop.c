@@ -4,6 +4,7 @@
  *
  * run-vm: --board rs485 --wiring rs485 --module tests/modules/irqs_off.c
  * every-chip: addresses_keep_their_place_in_the_data only_our_data_is_delivered
+ * needs: multidrop all
  * needs: fast-cpu,fine-timers the_filter_keeps_up_at_the_top_rate the_deadline_is_one_character
  */
 #include <signal.h>
@@ -289,7 +290,7 @@ TEST_F(station, one_port_addresses_the_other_and_hears_its_answer)
 
 TEST_F(station, the_filter_keeps_up_at_the_top_rate)
 {
-	const unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
+	const unsigned int baud = chip()->fast_baud;
 	uint64_t slowest = 0;
 
 	port_set(self->fd, baud, "8N1");

@@ -82,7 +82,7 @@ TEST_F(output, drain_is_prompt)
 	struct tester_char chars[8];
 	uint64_t returned;
 
-	set_rate(self->fd, chip_is("scn68681") ? 38400 : 115200);
+	set_rate(self->fd, chip()->fast_baud);
 	port_write(self->fd, data, 8);
 	port_drain(self->fd);
 	returned = tester_now();

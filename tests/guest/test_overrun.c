@@ -61,8 +61,8 @@ static struct tally read_counting(int fd)
 
 TEST(a_late_interrupt_leaves_one_mark)
 {
-	unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
-	unsigned int fifo = chip_is("scn68681") ? 3 : chip_is("xr88c192") ? 16 : 8;
+	unsigned int baud = chip()->fast_baud;
+	unsigned int fifo = chip()->rx_fifo;
 	uint64_t char_ns = 10 * SECOND / baud, shortest = (fifo - 1) * char_ns;
 	int fd = far_open(PORT_A, baud, "8N1");
 	size_t marks = 0, burst = BURST_NS / char_ns;
@@ -93,8 +93,8 @@ TEST(a_flood_on_both_ports_leaves_time_for_tasks)
 	uint64_t start, worst = 0, lost[2];
 	int fd[2], counted[2];
 
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 is too slow to flood this CPU");
+	if (!chip()->has_mr0)
+		SKIP(return, "this chip is too slow to flood this CPU");
 
 	for (int port = PORT_A; port <= PORT_B; port++) {
 		fd[port] = far_open(port, 230400, "8N1");
@@ -136,8 +136,8 @@ TEST(a_shell_answers_in_an_endless_flood)
 	uint64_t start;
 	int fd[2];
 
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 is too slow to flood this CPU");
+	if (!chip()->has_mr0)
+		SKIP(return, "this chip is too slow to flood this CPU");
 
 	for (int port = PORT_A; port <= PORT_B; port++)
 		fd[port] = far_open(port, 230400, "8N1");

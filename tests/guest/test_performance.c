@@ -31,7 +31,7 @@ static const unsigned int rates[] = { 300, 9600, 19200, 28800, 38400, 57600, 115
 
 static bool has_8_byte_fifos(void)
 {
-	return !chip_is("scn68681") && !chip_is("xr88c192");
+	return chip()->rx_fifo == 8;
 }
 
 /* On a PC's edge-triggered line, the handler must see that nothing is left. */
@@ -89,9 +89,9 @@ FIXTURE_TEARDOWN(fast)
 
 TEST_F(fast, a_stream_stays_within_its_budget)
 {
-	/* The others need a closing read of SR, and an SCN68681 an interrupt for each byte. */
-	double accesses = chip_is("scn68681") ? 6.01 : chip_is("xr88c92") ? 3.47 : 3.3;
-	double interrupts = chip_is("scn68681") ? 2.01 : chip_is("xr88c192") ? 0.15 : 0.295;
+	/* The others need a closing read of SR, and with no MR0 each byte interrupts. */
+	double accesses = !chip()->has_mr0 ? 6.01 : chip_is("xr88c92") ? 3.47 : 3.3;
+	double interrupts = !chip()->has_mr0 ? 2.01 : chip()->rx_fifo == 16 ? 0.15 : 0.295;
 	struct cost cost = run_stream(&self->pair, 1, BYTES);
 
 	TH_LOG("%" PRIu64 " accesses and %" PRIu64 " interrupts", cost.accesses, cost.interrupts);
@@ -110,8 +110,8 @@ TEST(a_short_message_takes_few_accesses)
 	struct pair pair = idle_pair(9600);
 	struct cost cost;
 
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 has no transmit FIFO");
+	if (!chip()->has_mr0)
+		SKIP(return, "this chip has no transmit FIFO");
 	sleep_ns(10 * MS);
 	cost = run_stream(&pair, 1, 8);
 	EXPECT_TRUE(cost.intact);
@@ -198,8 +198,9 @@ TEST(streams_survive_250_us_without_interrupts)
 TEST_F(fast, rx_trig_bytes_sets_the_level)
 {
 	static const int deep[] = { 1, 6, 12, 16 }, usual[] = { 1, 3, 6, 8 };
-	static const int none[] = { 1, 1, 1, 1 };
-	const int *levels = has_8_byte_fifos() ? usual : chip_is("xr88c192") ? deep : none;
+	static const int l92[] = { 1, 8, 12, 16 }, none[] = { 1, 1, 1, 1 };
+	const int *levels = has_8_byte_fifos() ? usual : chip_is("xr88c192") ? deep :
+			    chip()->has_mr0 ? l92 : none;
 	int chosen = trigger();
 
 	for (int asked = 1; asked <= 17; asked++) {

@@ -16,7 +16,7 @@ TEST(a_run_of_delays_that_the_fifo_covers_loses_nothing)
 {
 	static const unsigned int rates[] = { 9600, 38400 };
 	/* The FIFO and the shift register, less the half that waits for a poll */
-	const unsigned int hold_chars = chip_is("scn68681") ? 2 : chip_is("xr88c192") ? 8 : 4;
+	const unsigned int hold_chars = (chip()->rx_fifo + 1) / 2;
 	char sent[HOLDS * 10], heard[sizeof(sent)], us[16];
 
 	stream_fill(sent, sizeof(sent), SEED);

@@ -26,7 +26,7 @@ static bool keeps_a_stream(int fd, unsigned int baud)
 
 TEST(a_rate_too_fast_to_poll_is_named_once)
 {
-	unsigned int fifo = chip_is("scn68681") ? 3 : chip_is("xr88c192") ? 16 : 8;
+	unsigned int fifo = chip()->rx_fifo;
 	unsigned int limit = fifo * 10 * SECOND / tick_ns(), baud = 1200;
 	int fd = far_open(PORT_A, baud, "8N1");
 	char text[64];
@@ -39,7 +39,7 @@ TEST(a_rate_too_fast_to_poll_is_named_once)
 
 	for (int i = 0; i < 3; i++) {
 		port_set(fd, 1200, "8N1");
-		port_set(fd, chip_is("scn68681") ? 38400 : 115200, "8N1");
+		port_set(fd, chip()->fast_baud, "8N1");
 	}
 	snprintf(text, sizeof(text), "above %u baud", limit);
 	EXPECT_EQ(1, log_count("polled once a tick"));

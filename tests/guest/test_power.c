@@ -3,6 +3,7 @@
  * The oscillator, the supply, and system suspend.
  *
  * run-vm: --board power --wiring none --append SPOOL=1 --module tests/modules/pm_calls.c
+ * needs: multidrop the_address_filter_survives
  * every-chip: resume_restores_everything
  */
 #include "device.h"

@@ -101,7 +101,7 @@ TEST(a_change_follows_the_last_stop_bit)
 			limit += 2 * change_ns(fd, rates[r], 19200);
 		for (size_t i = 0; i < (rates[r] == 5 ? 2 : 30); i++) {
 			/* The change waits only for what the FIFO holds. */
-			size_t len = chip_is("scn68681") ? 1 : 1 + i % 3;
+			size_t len = !chip()->has_mr0 ? 1 : 1 + i % 3;
 			int64_t late = lateness_ns(fd, rates[r], len);
 
 			worst = MAX(worst, late);

@@ -103,8 +103,8 @@ TEST_F(pair, a_port_that_floods_the_log_is_limited_alone)
 
 TEST(a_closed_port_holds_nothing)
 {
-	unsigned int fast = chip_is("scn68681") ? 38400 : 115200;
-	int fd = far_open(PORT_A, chip_is("scn68681") ? 19200 : 230400, "8N1");
+	unsigned int fast = chip()->fast_baud;
+	int fd = far_open(PORT_A, !chip()->has_mr0 ? 19200 : 230400, "8N1");
 
 	close(fd);
 	fd = far_open(PORT_B, fast, "8N1");

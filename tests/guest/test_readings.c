@@ -41,7 +41,7 @@ TEST(input_goes_on_after_a_break)
 	ASSERT_EQ(0, shell("modprobe irqs_off"));
 	/* The second time, the FIFO is full behind the break. */
 	for (int late = 0; late <= 1; late++) {
-		size_t len = chip_is("scn68681") ? 2 : 7;
+		size_t len = !chip()->has_mr0 ? 2 : 7;
 
 		tester_send_low(PORT_A, 2 * MS);
 		tester_send_gap(PORT_A, MS);

@@ -150,7 +150,7 @@ TEST_F(master, a_reply_that_is_taken_for_echo_is_counted)
 
 	if (variant->echoes)
 		SKIP(return, "on a real bus the late enable destroys the reply");
-	if (chip_is("scn68681"))
+	if (!chip()->has_mr0)
 		SKIP(return, "with a FIFO of one byte, the request too waits for the interrupt");
 	ASSERT_EQ(0, shell("modprobe irqs_off"));
 	hold = open("/sys/module/irqs_off/parameters/us", O_WRONLY);
@@ -178,7 +178,7 @@ TEST_F(master, a_reply_that_is_taken_for_echo_is_counted)
 /* The fast port's frame ends at each moment of the slow port's last character. */
 TEST(two_ports_turn_around_at_once)
 {
-	unsigned int fast_baud = chip_is("scn68681") ? 38400 : 57600;
+	unsigned int fast_baud = !chip()->has_mr0 ? 38400 : 57600;
 	int slow = far_open(PORT_A, 1200, FORMAT), fast = far_open(PORT_B, fast_baud, FORMAT);
 	static const char data[BURST_CHARS];
 

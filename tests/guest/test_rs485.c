@@ -569,7 +569,7 @@ TEST_F(bus, tcdrain_is_prompt)
 	struct burst burst;
 	uint64_t returned;
 
-	tune(chip_is("scn68681") ? 38400 : 115200, "8N1");
+	tune(chip()->fast_baud, "8N1");
 	sleep_past_tick();
 	port_write(our.fd, frame, 8);
 	port_drain(our.fd);

@@ -218,7 +218,7 @@ TEST_F(board, unbinding_in_mid_frame_frees_the_bus)
 /* raspberrypi/linux#5578 and #7180 */
 TEST_F(board, slow_frames_cost_the_other_port_nothing)
 {
-	const unsigned int baud = chip_is("scn68681") ? 38400 : 115200;
+	const unsigned int baud = chip()->fast_baud;
 	int fast = port_open(PORT_B, baud, "8N1"), slow = port_open(PORT_A, 1200, "8N1");
 	static char heard[64 * 1024], sent[sizeof(heard)];
 	size_t got = 0, frames = 0;

@@ -65,8 +65,8 @@ TEST(exars_rts_is_asserted_again_in_its_new_function)
 
 TEST(the_watchdog_runs_only_where_bytes_can_wait)
 {
-	if (chip_is("scn68681"))
-		SKIP(return, "the SCN68681 has no watchdog");
+	if (!chip()->has_mr0)
+		SKIP(return, "this chip has no watchdog");
 
 	port_open(PORT_A, 115200, "8N1");
 	EXPECT_TRUE(tester_peek(PORT_A, PEEK_MR0) & MR0_WATCHDOG);

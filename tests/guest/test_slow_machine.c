@@ -28,7 +28,7 @@ static const char *unfit(void)
 {
 	if (is_debug_kernel() || is_preempt_rt())
 		return "this kernel is slower than the one that the rates are for";
-	return chip_is("scn68681") ? "the rates need a FIFO of 8 bytes" : NULL;
+	return !chip()->has_mr0 ? "the rates need a FIFO of 8 bytes" : NULL;
 }
 
 static void __attribute__((constructor)) before_all(void)

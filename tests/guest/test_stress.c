@@ -322,7 +322,7 @@ TEST_F_TIMEOUT(stress, one_port_cannot_harm_the_other, A_YEAR)
 	EXPECT_EQ(self->before.irq, after.irq);
 	EXPECT_EQ(self->before.baud_base, after.baud_base);
 	/* No more than the FIFO holds, should the host stall the guest */
-	EXPECT_TRUE(far_exchange(stressed, fd, "8N1", chip_is("scn68681") ? 3 : 8));
+	EXPECT_TRUE(far_exchange(stressed, fd, "8N1", !chip()->has_mr0 ? 3 : 8));
 }
 
 TEST_HARNESS_MAIN

@@ -48,11 +48,11 @@ FIXTURE_SETUP(boot)
 		{ CRA, variant->both ? 0x05 : 0 },
 	};
 
-	if (variant->mr0 && chip_is("scn68681"))
+	if (variant->mr0 && !chip()->has_mr0)
 		SKIP(return, "it has no MR0");
 	ASSERT_TRUE(device_poke(stop, ARRAY_SIZE(stop)));
 	ASSERT_EQ(0, shell("devmem %lu 8 >/dev/null", BENCH_BASE + START));
-	ASSERT_TRUE(chip_is("scn68681") || device_poke(table, ARRAY_SIZE(table)));
+	ASSERT_TRUE(!chip()->has_mr0 || device_poke(table, ARRAY_SIZE(table)));
 	ASSERT_TRUE(device_poke(start, ARRAY_SIZE(start)));
 	ASSERT_EQ(variant->baud, wire_baud(PORT_B, true));
 	tester_format(PORT_B, variant->baud, variant->format);

@@ -116,7 +116,7 @@ static uint64_t kernel_interrupts(const char *const *words)
 
 static struct cost totals(int chips)
 {
-	static const char *const duarts[] = { ".serial", ".auto", "sc2892", "sc68681", NULL };
+	static const char *const duarts[] = { ".serial", ".auto", "sc2", "sc6", NULL };
 	static const char *const timers[] = { "timer", NULL };
 	struct cost now = {
 		.interrupts = kernel_interrupts(duarts),

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from vm import options
 from vm.host import ROOT
 
 from . import traits
@@ -30,7 +29,9 @@ def base_vm(config: pytest.Config) -> Vm:
 
 
 def further_chips(config: pytest.Config) -> list[str]:
-    return [] if config.option.chip else list(options.DUARTS[1:])
+    """The other DUARTs are like one of these, and have a row of the matrix each."""
+    chips = ["sc68c92", "scn68681", "xr88c92", "xr88c192", "sc28l92", "xr68c681"]
+    return [] if config.option.chip else chips
 
 
 def directives(text: str, name: str) -> list[list[str]]:

@@ -33,14 +33,15 @@ TRAITS = {
     "64-bit": Trait("a 64-bit CPU", lambda args: str(args.machine.arch) == "arm64"),
     "level-irq": Trait("a level-triggered interrupt", lambda args: not args.machine.edge_triggered),
     "fast-cpu": Trait("a fast CPU", fast_cpu),
-    "fast-cpu-or-fifo": Trait("a fast CPU or an 8-byte FIFO",
-                              lambda args: fast_cpu(args) or args.chip != "scn68681"),
     "fast-bus": Trait("a bus with no wait states", lambda args: not model(args, "access-ns")),
     "fine-timers": Trait("high-resolution timers", fine_timers),
     "empty-irq": Trait("an interrupt for an empty transmit FIFO", lambda args: (
         args.chip != "sc68c92" or (None, "tx-interrupt-is-txrdy", "on") not in args.model)),
     "quiet-watchdog": Trait("a watchdog that waits for data",
                             lambda args: (None, "empty-watchdog", "on") not in args.model),
+    "multidrop": Trait("multidrop", lambda args: args.chip != "tl28l92"),
+    "free-timer": Trait("a counter/timer that is not the board's",
+                        lambda args: args.timer_mode is None),
     "gpio": Trait("GPIOLIB", configured("GPIOLIB")),
     # The PL061's driver selects it.
     "gpio-events": Trait("GPIOLIB_IRQCHIP", configured("GPIO_PL061")),

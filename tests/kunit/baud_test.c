@@ -10,7 +10,7 @@
 #include "../../driver/baud.c"
 
 #define ALL		GENMASK(CSR_TABLE_CODES - 1, 0)
-#define CODES		(CSR_PIN_1X + 1)
+#define CODES		(CSR_EXTEND + CSR_TABLE_CODES)
 #define REQUESTS	60
 
 struct board {
@@ -19,6 +19,8 @@ struct board {
 };
 
 #define SIX_TABLES	.codes = { ALL, ALL, ALL, ALL, ALL, ALL }
+#define TWO_TABLES	.codes = { ALL, ALL }
+#define EXTEND_BITS	TWO_TABLES, .extend_bits = true, .pinned = true
 
 static const struct board boards[] = {
 	{ "3.6864 MHz", { .x1_hz = 3686400, SIX_TABLES, .min_preset = 2 } },
@@ -26,10 +28,13 @@ static const struct board boards[] = {
 	{ "7.3728 MHz", { .x1_hz = 7372800, SIX_TABLES, .min_preset = 2 } },
 	{ "100 kHz", { .x1_hz = 100000, SIX_TABLES, .min_preset = 2 } },
 	{ "no timer", { .x1_hz = 3686400, SIX_TABLES } },
-	{ "two tables", { .x1_hz = 3686400, .codes = { ALL, ALL }, .min_preset = 2 } },
+	{ "two tables", { .x1_hz = 3686400, TWO_TABLES, .min_preset = 2 } },
 	{ "doubtful codes", { .x1_hz = 3686400, .min_preset = 2,
 			      .codes = { ALL, ALL, ALL & ~0x9, ALL & ~0x4 } } },
 	{ "pinned", { .x1_hz = 14745600, SIX_TABLES, .min_preset = 1, .pinned = true } },
+	{ "two tables, pinned", { .x1_hz = 3686400, TWO_TABLES, .min_preset = 2, .pinned = true } },
+	{ "extend bits", { .x1_hz = 3686400, EXTEND_BITS, .min_preset = 2 } },
+	{ "extend bits, no timer", { .x1_hz = 4000000, EXTEND_BITS } },
 	{ "clock pins", { .x1_hz = 3686400, SIX_TABLES, .min_preset = 2, .timer_pin_hz = 2000000,
 			  .pin_hz = { { 16000000, 500000 }, { 0, 250000 } },
 			  .pin_1x = { false, true } } },
@@ -356,6 +361,26 @@ static void a_neighbour_is_moved_only_if_need_be(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 0, route.step[0].timer.preset);
 }
 
+/* With either ACR[7] and no C/T, each of the four clocks has every rate up to 115200. */
+static void extend_bits_make_every_pair(struct kunit *test)
+{
+	const struct sc26c92_clocks clocks = { .x1_hz = 3686400, EXTEND_BITS };
+	const unsigned int count = ARRAY_SIZE(standard) - 1;
+
+	for (unsigned int i = 0; i < 2 * count * count; i++) {
+		const u32 baud[2] = { standard[i % count], standard[i / count % count] };
+		struct sc26c92_plan plan = {
+			.table = i / count / count,
+			.code = { { CSR_EXTEND | 8, CSR_EXTEND | 8 } },
+		};
+		struct sc26c92_route route;
+
+		KUNIT_EXPECT_EQ(test, 0, plan_for(&clocks, &plan, 1, true, baud, &route));
+		walk(test, &clocks, &plan, &route, 0, true);
+		KUNIT_EXPECT_EQ(test, 0, error_of(sc26c92_baud_rate(&clocks, &plan, 0, 0), 115200));
+	}
+}
+
 static void wild_requests_get_an_answer(struct kunit *test)
 {
 	static const u32 wild[] = { 0, 1, 16000000, U32_MAX };
@@ -377,6 +402,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(random_requests_get_the_best_rate, boards_gen_params),
 	KUNIT_CASE(standard_pairs_work_from_any_state),
 	KUNIT_CASE(a_neighbour_is_moved_only_if_need_be),
+	KUNIT_CASE(extend_bits_make_every_pair),
 	KUNIT_CASE(wild_requests_get_an_answer),
 	{ }
 };

@@ -60,7 +60,7 @@ static void read_plan(const char *folder)
 	raw.alone = !strstr(plan, "tx: asked");
 	raw.powered_down = strstr(plan, "oscillator: stopped");
 
-	raw.has_mr0 = strcmp(raw.chip, "SCN68681");
+	raw.has_mr0 = raw.tx_fifo > 1;
 	raw.rx_fifo = raw.has_mr0 ? raw.tx_fifo : 3;
 	raw.acr = strtoul(after(read_text(folder, "shadows"), "ACR: "), NULL, 0);
 }
@@ -132,9 +132,9 @@ void raw_start(unsigned int mr0, unsigned int mr2)
 {
 	raw_stop();
 	if (raw.has_mr0) {
-		/* MR0A has the table for both channels. */
+		/* MR0A has the table, and on some chips the FIFOs' size, for both channels. */
 		raw_write(CR, POINT_MR0);
-		mr0 |= raw.channel ? 0 : raw_read(MR) & MR0_TABLE;
+		mr0 |= raw.channel ? 0 : raw_read(MR) & MR0_SHARED;
 		raw_write(CR, POINT_MR0);
 		raw_write(MR, mr0);
 	}

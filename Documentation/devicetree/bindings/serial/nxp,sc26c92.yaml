@@ -12,16 +12,24 @@ maintainers:
 description:
   Two UARTs on an 8-bit parallel bus, which share a baud rate generator and a
   counter/timer (C/T). The chip has eight output pins, OP0-OP7, and seven input
-  pins, IP0-IP6; the 68000-bus parts lack IP6.
+  pins, IP0-IP6; on a 68000 bus there is no IP6.
 
 properties:
   compatible:
     enum:
+      - exar,xr68c681
       - exar,xr88c192
+      - exar,xr88c681
       - exar,xr88c92
+      - motorola,mc68681
       - nxp,sc26c92
+      - nxp,sc28l92
       - nxp,sc68c92
+      - nxp,scc2692
+      - nxp,scc68692
+      - nxp,scn2681
       - nxp,scn68681
+      - ti,tl28l92
 
   reg:
     maxItems: 1
@@ -121,7 +129,7 @@ properties:
     type: boolean
     description:
       The oscillator may be stopped while nothing uses the chip. Leave this out
-      if X2 clocks anything else.
+      if X2 clocks anything else, or if the board waits for DACKN.
 
   nxp,recovery-delay-ns:
     maximum: 1000
@@ -196,10 +204,22 @@ allOf:
             - exar,xr88c192
             - exar,xr88c92
             - nxp,sc26c92
+            - nxp,scc2692
+            - nxp,scn2681
     then:
       properties:
         nxp,interrupt-vector: false
-    else:
+  - if:
+      properties:
+        compatible:
+          not:
+            enum:
+              - exar,xr88c192
+              - exar,xr88c92
+              - nxp,sc26c92
+              - nxp,sc28l92
+              - ti,tl28l92
+    then:
       properties:
         nxp,power-down: false
 
