@@ -56,7 +56,7 @@ def test_it_builds_cleanly(arch, tmp_path):
 
 # No modules, no sysfs and no /proc, as on the smallest boards
 TINY = ("EXPERT PRINTK TTY CC_OPTIMIZE_FOR_SIZE "
-        "SERIAL_SC26C92 SERIAL_SC26C92_CONSOLE SERIAL_SC26C92_CARD")
+        "SERIAL_SC26C92 SERIAL_SC26C92_CONSOLE SERIAL_SC26C92_CARD SERIAL_SC26C92_SCCNXP")
 WITHOUT_MMU = {"68000": "M68KCLASSIC M68000",
                "coldfire": "COLDFIRE M520x SERIAL_SC26C92_MODEM SERIAL_SC26C92_RS485 "
                            "SERIAL_SC26C92_MULTIDROP SERIAL_SC26C92_DIAGNOSTICS"}
@@ -83,7 +83,7 @@ def test_it_links_into_a_kernel_with_no_mmu_and_no_sysfs(cpu):
         assert f"CONFIG_{name}=y\n" not in (tree / ".config").read_text()
     assert "sc26c92" not in warnings
     assert {"sc26c92_probe", "sc26c92_console_write", "sc26c92_early_setup",
-            "sc26c92_card_init"} <= set(symbols)
+            "sc26c92_card_init", "sc26c92_sccnxp_probe"} <= set(symbols)
 
 
 def test_make_says_what_to_install_without_headers(tmp_path):

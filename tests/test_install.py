@@ -11,7 +11,7 @@ from harness.runs import Vm
 from test_tools import CROSS
 from vm import guest, host, kernel, machines, options, packages, sources, stock
 
-MODULES = ["sc26c562", "sc26c92", "sc26c92_card"]
+MODULES = ["sc26c562", "sc26c92", "sc26c92_card", "sc26c92_sccnxp"]
 ABSENT = "test ! -e /dev/ttySC0\n"
 UDEV = "/usr/lib/systemd/systemd-udevd --daemon; udevadm trigger --action=add; udevadm settle\n"
 DATA_CROSSES = f"{CROSS} cross 38400 1024"

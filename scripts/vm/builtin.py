@@ -18,7 +18,7 @@ def link_sources(source: Path, folder: Path) -> None:
 
 
 def settings(guest: Kernel) -> str:
-    names = [name for name in (*OPTIONS, "CARD") if name != "GPIO" or not guest.bare]
+    names = [name for name in (*OPTIONS, "CARD", "SCCNXP") if name != "GPIO" or not guest.bare]
     return "CONFIG_SERIAL_SC26C92=y\n" + "".join(f"CONFIG_SERIAL_SC26C92_{name}=y\n"
                                                  for name in names)
 

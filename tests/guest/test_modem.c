@@ -6,6 +6,9 @@
  * run-vm: --wiring none --append board=a20r --board a20r --chip sc26c92
  * run-vm: --wiring none --append board=foreign-lines --board foreign-lines
  * run-vm: --wiring none --append board=polled-cts --board polled-cts
+ * run-vm: --wiring none --append "board=a20r board_file=sccnxp_a20r" --machine m68k --bare-kernel \
+ *         --board no-node --chip scn2681 --model chip=scn2681 --model reg-shift=2 \
+ *         --module tests/modules/sccnxp_a20r.c
  * every-chip: outputs_follow_tiocmset inputs_are_read_and_counted rts_holds_the_sender_back
  * on-68040: outputs_follow_tiocmset inputs_are_read_and_counted rts_holds_the_sender_back
  */
@@ -41,6 +44,12 @@ static const struct board {
 	{ "polled-cts", { { OP(4), NONE, { IP(4), NONE, NONE, IP(5) } },
 			  { OP(5), NONE, { IP(0), NONE, NONE, NONE } } } },
 };
+
+static void __attribute__((constructor)) load_board_file(void)
+{
+	if (getenv("board_file"))
+		shell("insmod /sc26c92_sccnxp.ko; insmod /$board_file.ko");
+}
 
 static const struct pins *find_pins(int line)
 {
@@ -305,7 +314,7 @@ TEST_F(modem, rts_holds_the_sender_back)
 {
 	static unsigned char data[6000], expected[sizeof(data)];
 	/* The 68040 reseeds Linux's random numbers for 1.05 ms: over four bytes at 38400. */
-	unsigned int baud = is_slow_cpu() && chip_is("scn68681") ? 19200 : 38400;
+	unsigned int baud = is_slow_cpu() && !chip()->has_mr0 ? 19200 : 38400;
 
 	if (self->pins->rts == NONE)
 		SKIP(return, "this port has no RTS");
