@@ -133,19 +133,23 @@ static void remove_child(void *data)
 static int sc26c92_sccnxp_probe(struct platform_device *pdev)
 {
 	static const struct sccnxp_pdata no_pdata;
-	const struct chip *chip = (const void *)platform_get_device_id(pdev)->driver_data;
+	const struct platform_device_id *id = platform_get_device_id(pdev);
 	const struct sccnxp_pdata *pdata = dev_get_platdata(&pdev->dev) ?: &no_pdata;
 	struct device *dev = &pdev->dev;
 	struct resource resources[2];
 	struct platform_device_info info = {
 		.parent = dev,
-		.name = chip->name,
 		.id = PLATFORM_DEVID_AUTO,
 		.res = resources,
 	};
+	const struct chip *chip;
 	struct board *board;
 	int count, err;
 	u32 hz = 0;
+
+	if (!id)
+		return -ENODEV;
+	chip = (const void *)id->driver_data;
 
 	count = copy_resources(pdev, pdata->poll_time_us, resources);
 	if (count < 0)
@@ -169,6 +173,7 @@ static int sc26c92_sccnxp_probe(struct platform_device *pdev)
 	if (err)
 		return err;
 
+	info.name = chip->name;
 	info.num_res = count;
 	info.fwnode = software_node_fwnode(&board->node);
 	board->child = platform_device_register_full(&info);
@@ -186,7 +191,11 @@ static const struct platform_device_id sc26c92_sccnxp_ids[] = {
 	{ .name = "sc68692", .driver_data = CHIP("scc68692", 200) },
 	{ }
 };
+
+/* Built out of tree, it must not load by itself where sccnxp would. */
+#if !IS_ENABLED(CONFIG_SERIAL_SCCNXP)
 MODULE_DEVICE_TABLE(platform, sc26c92_sccnxp_ids);
+#endif
 
 static struct platform_driver sc26c92_sccnxp_driver = {
 	.driver.name = "sc26c92-sccnxp",

@@ -34,21 +34,24 @@ static void write_trigger(struct sc26c92_port *port)
 	unsigned int code = policy->code;
 	/* It may not count for a byte that came while it was off, so it is on ahead of need. */
 	u8 watchdog = code || policy->deepest_code ? MR0_WATCHDOG : 0;
+	bool keep_watchdog;
 
 	if (port->rx.dozing) {
 		code = 0;
 		watchdog = 0;
 	}
-	/* Bytes that came under a deeper level would wait for the next one. */
-	if (port->type->trigger_needs_access)
-		watchdog = MR0_WATCHDOG;
 	WRITE_ONCE(port->rx.chip_code, code);
 	/* A chip that is powered down takes no command. */
 	if (!sc26c92_line_awake(&port->line))
 		return;
-	sc26c92_update_mr(port, 0, MR0_WATCHDOG | MR0_RXINT2,
+
+	/* Where the old level holds for the bytes in the FIFO, only the watchdog fetches them. */
+	keep_watchdog = port->type->trigger_needs_access && !watchdog;
+	sc26c92_update_mr(port, 0, (keep_watchdog ? 0 : MR0_WATCHDOG) | MR0_RXINT2,
 			  watchdog | (code & BIT(1) ? MR0_RXINT2 : 0));
 	sc26c92_update_mr(port, 1, MR1_RXINT1, code & BIT(0) ? MR1_RXINT1 : 0);
+	if (keep_watchdog && !(sc26c92_port_read(port, SC26C92_SR) & SR_RXRDY))
+		sc26c92_update_mr(port, 0, MR0_WATCHDOG, 0);
 }
 
 /* The slow part of receiving: a new trigger level, and waking the reader */

@@ -33,6 +33,8 @@
 #define FAST_BITS		16
 #define FAST_BIT_X1_CYCLES	192
 
+enum fast_rates { NONE_SEEN, BY_EXTEND_BITS, BY_BRG_TEST };
+
 /* How the firmware left a channel */
 struct found {
 	unsigned int baud;	/* 0 if it does not run */
@@ -174,7 +176,7 @@ static int try_stopped_channel(struct sc26c92_port *port, bool has_clock)
 }
 
 /* The compatible of a chip whose transmitter takes @depth bytes */
-static const char *likely_chip(struct sc26c92_chip *chip, unsigned int depth, bool extend_bits)
+static const char *likely_chip(struct sc26c92_chip *chip, unsigned int depth, enum fast_rates seen)
 {
 	u8 ipr_bit7 = sc26c92_read(chip, SC26C92_IPR) >> 7;
 
@@ -182,7 +184,8 @@ static const char *likely_chip(struct sc26c92_chip *chip, unsigned int depth, bo
 		const struct sc26c92_type *type = id->data;
 
 		if (depth - type->tx_fifo <= 1 && type->ipr_bit7 == ipr_bit7 &&
-		    type->has_extend_bits == extend_bits)
+		    type->has_extend_bits == (seen == BY_EXTEND_BITS) &&
+		    type->has_brg_test == (seen == BY_BRG_TEST))
 			return id->compatible;
 	}
 	return "no known chip";
@@ -193,13 +196,17 @@ static int refuse_fifo(struct sc26c92_chip *chip, unsigned int depth)
 	return dev_err_probe(chip->dev, -EINVAL,
 			     "not an %s: its transmitter takes %u bytes, not %u; check compatible: this looks like %s\n",
 			     chip->type->name, depth, chip->type->tx_fifo,
-			     likely_chip(chip, depth, false));
+			     likely_chip(chip, depth, NONE_SEEN));
 }
 
-static void doubt(struct sc26c92_chip *chip, const char *what, unsigned int depth, bool extend_bits)
+static void doubt(struct sc26c92_chip *chip, const char *what, unsigned int depth,
+		  enum fast_rates seen)
 {
 	dev_warn(chip->dev, "%s is not an %s's; check compatible: this looks like %s\n", what,
-		 chip->type->name, likely_chip(chip, depth, extend_bits));
+		 chip->type->name, likely_chip(chip, depth, seen));
+	/* The way to them means something else to another chip. */
+	if (!chip->type->has_mr0)
+		sc26c92_board_forbid_fast_rates(&chip->board);
 }
 
 /* Comes before any command that would mean something else to a lesser chip. */
@@ -210,10 +217,14 @@ static int find_chip(struct sc26c92_chip *chip, const struct found found[SC26C92
 	bool has_clock = found[0].baud || found[1].baud || sc26c92_switch_oscillator(chip, true);
 	int depth = max(found[0].depth, found[1].depth) ?: type->tx_fifo;
 
-	if (!found[0].baud || !found[1].baud)
+	if (!found[0].baud || !found[1].baud) {
 		depth = try_stopped_channel(&chip->ports[!!found[0].baud], has_clock);
-	if (depth < 0)
-		return depth;
+		if (depth < 0)
+			return depth;
+		/* A larger chip would take the extend commands for RTS, and for MR0's pointer. */
+		if (depth > type->tx_fifo + 1)
+			chip->board.clocks.extend_bits = false;
+	}
 	return depth < type->tx_fifo >> type->has_fifo_size ? refuse_fifo(chip, depth) : 0;
 }
 
@@ -227,15 +238,17 @@ static void loopback_end(struct sc26c92_port *port)
 
 static bool is_fast(struct sc26c92_port *port, u8 csr)
 {
+	u32 bit_us = sc26c92_x1_cycles_us(port->chip, FAST_BIT_X1_CYCLES);
+	unsigned long flags;
 	bool sent;
 
 	sc26c92_loopback_begin(port, csr);
-	preempt_disable();
+	local_irq_save(flags);
 	sc26c92_port_write(port, SC26C92_TXFIFO, 0xff);
 	for (unsigned int bit = 0; bit < FAST_BITS; bit++)
-		udelay(sc26c92_x1_cycles_us(port->chip, FAST_BIT_X1_CYCLES));
+		udelay(bit_us);
 	sent = sc26c92_port_read(port, SC26C92_SR) & SR_TXEMT;
-	preempt_enable();
+	local_irq_restore(flags);
 	loopback_end(port);
 	return sent;
 }
@@ -245,26 +258,25 @@ static void check_fast_rates(struct sc26c92_chip *chip)
 {
 	struct sc26c92_clocks *clocks = &chip->board.clocks;
 	struct sc26c92_port *port = chip->ports;
-	bool extend_bits, as_named = true;
+	enum fast_rates seen = NONE_SEEN;
+	bool as_named = true;
 
 	if (is_fast(port, CSR_2400) || is_fast(port + 1, CSR_2400)) {
 		as_named = false;
-		extend_bits = !is_fast(port, CSR_200);
+		seen = is_fast(port, CSR_200) ? BY_BRG_TEST : BY_EXTEND_BITS;
 	} else if (clocks->extend_bits) {
 		sc26c92_port_command(port, CR_SET_TX_EXTEND);
 		as_named = is_fast(port, CSR_2400);
-		extend_bits = false;
+		/* A 2692 has taken that command for the start of time-out mode. */
+		if (!as_named)
+			sc26c92_port_command(port, CR_TIMEOUT_OFF);
 	} else if (clocks->codes[SC26C92_EXTENDED_II_1]) {
 		sc26c92_read(chip, SC26C92_BRG_TEST);
 		as_named = is_fast(port, CSR_2400);
 		sc26c92_read(chip, SC26C92_BRG_TEST);
-		extend_bits = true;
 	}
-	if (as_named)
-		return;
-
-	doubt(chip, "the baud rate generator", 1, extend_bits);
-	sc26c92_board_forbid_fast_rates(&chip->board);
+	if (!as_named)
+		doubt(chip, "the baud rate generator", 1, seen);
 }
 
 static bool mr0_bit3_reads_1(struct sc26c92_chip *chip)
@@ -286,11 +298,11 @@ static int check_type(struct sc26c92_chip *chip)
 	if (depth < type->tx_fifo)
 		return refuse_fifo(chip, depth);
 	if (depth > type->tx_fifo + 1)
-		doubt(chip, "the transmit FIFO", depth, false);
+		doubt(chip, "the transmit FIFO", depth, NONE_SEEN);
 	else if (sc26c92_read(chip, SC26C92_IPR) >> 7 != type->ipr_bit7)
-		doubt(chip, "input port bit 7", depth, false);
+		doubt(chip, "input port bit 7", depth, NONE_SEEN);
 	else if (type->mr0_bit3_reads_1 && !mr0_bit3_reads_1(chip))
-		doubt(chip, "MR0", 2 * type->tx_fifo, false);
+		doubt(chip, "MR0", 2 * type->tx_fifo, NONE_SEEN);
 	else if (!type->has_mr0)
 		check_fast_rates(chip);
 	return 0;

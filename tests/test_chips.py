@@ -63,12 +63,12 @@ def test_the_tl28l92_refuses_multidrop(vm):
     ("sc26c92", "xr88c192", [], "exar,xr88c192"),
     ("sc28l92", "xr88c192", [], "exar,xr88c192"),
     ("scn2681", "sc26c92", [], "nxp,sc26c92"),
-    ("sc26c92", "scn68681", [], "nxp,scn68681"),
+    ("sc26c92", "mc68681", [], "motorola,mc68681"),
     ("sc28l92", "sc26c92", [], "nxp,sc26c92"),
     ("scn68681", "xr68c681", ["--model", "extend-at-reset=15"], "exar,xr68c681"),
     ("mc68681", "xr68c681", ["--model", "extend-at-reset=12"], "exar,xr68c681"),
-    ("scn68681", "xr68c681", ["--param", "brg_test=1"], "exar,xr68c681"),
-    ("xr68c681", "mc68681", [], "nxp,scn68681"),
+    ("scn68681", "xr68c681", ["--param", "brg_test=1"], "motorola,mc68681"),
+    ("xr68c681", "scn68681", [], "motorola,mc68681"),
     ("mc68681", "scn68681", ["--model", "boot-brg-test=on"], "nxp,scn68681"),
 ])
 def test_a_wrong_compatible_is_told_the_likely_one(vm, named, fitted, more, likely):
@@ -79,9 +79,10 @@ def test_a_wrong_compatible_is_told_the_likely_one(vm, named, fitted, more, like
     assert line.endswith(f"this looks like {likely}")
 
 
-def test_fast_rates_that_do_not_work_are_refused(vm):
-    run = vm.run("stty -F /dev/ttySC0 115200 || stty -F /dev/ttySC0 speed", "--chip", "scn68681",
-                 "--model", "chip=xr68c681", "--param", "brg_test=1")
+@pytest.mark.parametrize("named, fitted", [("scn68681", "xr68c681"), ("xr68c681", "sc68c92")])
+def test_fast_rates_that_do_not_work_are_refused(vm, named, fitted):
+    run = vm.run("stty -F /dev/ttySC0 115200 || stty -F /dev/ttySC0 speed", "--chip", named,
+                 "--model", f"chip={fitted}", "--param", "brg_test=1")
     assert run.stdout == "9600\n"
 
 

@@ -4,7 +4,8 @@
  *
  * every-chip: all
  * on-68040: all
- * needs: fast-cpu,fine-timers a_new_rate_keeps_what_has_arrived
+ * needs: fast-cpu,fine-timers a_new_rate_keeps_what_has_arrived \
+ *   a_lower_trigger_level_strands_nothing
  */
 #include <signal.h>
 
@@ -194,12 +195,29 @@ TEST_F(input, a_new_rate_keeps_what_has_arrived)
 		SKIP(return, "this chip interrupts for every byte");
 
 	/* Too few for an interrupt, and too soon for the watchdog */
-	ASSERT_EQ(0, file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "6"));
+	ASSERT_EQ(0, file_write("/sys/class/tty/ttySC0/rx_trig_bytes", "8"));
 	tester_send(PORT_A, "kept", 4);
 	for (int tries = 0; tries < 100 && tester_peek(PORT_A, PEEK_RX_FILL) < 4; tries++)
 		sleep_ns(20 * US);
 	ASSERT_EQ(4, tester_peek(PORT_A, PEEK_RX_FILL));
 	port_set(self->fd, 9600, "7O2");
+	EXPECT_TRUE(READS(self->fd, "kept"));
+}
+
+/* On the L92s a new level waits for the next access to the FIFO. */
+TEST_F(input, a_lower_trigger_level_strands_nothing)
+{
+	int trigger = open("/sys/class/tty/ttySC0/rx_trig_bytes", O_WRONLY);
+
+	if (!chip()->has_mr0)
+		SKIP(return, "this chip interrupts for every byte");
+
+	port_write(trigger, "8", 1);
+	tester_send(PORT_A, "kept", 4);
+	for (int tries = 0; tries < 100 && tester_peek(PORT_A, PEEK_RX_FILL) < 4; tries++)
+		sleep_ns(20 * US);
+	ASSERT_EQ(4, tester_peek(PORT_A, PEEK_RX_FILL));
+	port_write(trigger, "1", 1);
 	EXPECT_TRUE(READS(self->fd, "kept"));
 }
 

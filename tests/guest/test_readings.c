@@ -56,9 +56,9 @@ TEST(input_goes_on_after_a_break)
 
 TEST(a_watchdog_without_data_stops_nothing)
 {
-	int fd = far_open(PORT_A, 38400, "8N1");
+	int fd = far_open(PORT_A, 38400, "8N1"), deep = chip()->rx_fifo == 16 ? 8 : 6;
 
-	for (int level = 0; level <= 6; level += 6) {
+	for (int level = 0; level <= deep; level += deep) {
 		ASSERT_EQ(0, shell("echo %d >/sys/class/tty/ttySC0/rx_trig_bytes", level));
 		for (size_t len = 1; len < 14; len++) {
 			EXPECT_TRUE(far_exchange(PORT_A, fd, "8N1", len));

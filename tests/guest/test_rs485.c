@@ -145,7 +145,8 @@ FIXTURE_SETUP(bus)
 
 	our.port = variant->port;
 	our.pin = variant->pin;
-	our.chip_releases = variant->chip_releases && interrupts_when_empty();
+	our.chip_releases = variant->chip_releases && interrupts_when_empty() &&
+			    !chip_is("tl28l92");
 	our.polled = variant->polled;
 	our.fd = port_open(our.port, 9600, "8N1");
 	rs485_set(our.fd, variant->flags, 0, 0);

@@ -132,9 +132,11 @@ void raw_start(unsigned int mr0, unsigned int mr2)
 {
 	raw_stop();
 	if (raw.has_mr0) {
-		/* MR0A has the table, and on some chips the FIFOs' size, for both channels. */
+		/* MR0A has the table for both channels, and on the L92s the FIFOs' size. */
+		unsigned int shared = MR0_TABLE | (strstr(raw.chip, "L92") ? MR0_FIFOSIZE : 0);
+
 		raw_write(CR, POINT_MR0);
-		mr0 |= raw.channel ? 0 : raw_read(MR) & MR0_SHARED;
+		mr0 |= raw.channel ? 0 : raw_read(MR) & shared;
 		raw_write(CR, POINT_MR0);
 		raw_write(MR, mr0);
 	}

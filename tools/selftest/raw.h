@@ -13,7 +13,8 @@ enum {
 	MRA = 0x10, CRA = 0x12,
 };
 
-enum { MR0_EXTENDED_I = 0x01, MR0_SHARED = 0x0f, MR0_LEVEL = 0x40, MR0_WATCHDOG = 0x80 };
+enum { MR0_EXTENDED_I = 0x01, MR0_TABLE = 0x07, MR0_FIFOSIZE = 0x08 };
+enum { MR0_LEVEL = 0x40, MR0_WATCHDOG = 0x80 };
 enum { MR1_8N = 0x13 };
 enum { MR2_1_STOP = 0x07, MR2_CTS = 0x10, MR2_RTS = 0x20, MR2_LOOP = 0x80 };
 enum { RXRDY = 0x01, TXRDY = 0x04, TXEMT = 0x08, FRAMING = 0x40, BREAK = 0x80 };
