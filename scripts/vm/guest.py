@@ -82,6 +82,8 @@ def script(args: Namespace, chips: list[str], described: list[dict[str, str]]) -
                                                     for _, name, value in args.model)),
              f"CONSOLE={args.machine.console} POWER_OFF={args.machine.power_off}",
              "load() { " + (" && ".join(map(shlex.join, steps)) or "true") + "; }"]
+    if args.timer_mode is not None:
+        lines.append(f"export TIMER_MODE={args.timer_mode}")
     if args.coverage:
         lines.append("COVERAGE=yes")
     if args.command:

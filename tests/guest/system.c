@@ -118,6 +118,11 @@ unsigned int top_rate(unsigned int wanted)
 	return chip()->has_mr0 ? wanted : MIN(wanted, chip()->fast_baud);
 }
 
+bool tick_overruns(unsigned int baud)
+{
+	return is_slow_cpu() && chip()->rx_fifo == 3 && baud > 57600;
+}
+
 bool is_preempt_rt(void)
 {
 	return strstr(file_read("/proc/version"), "PREEMPT_RT");
@@ -158,6 +163,11 @@ const struct chip *chip(void)
 		if (chip_is(chips[i].name))
 			return &chips[i];
 	errx(1, "%s is not a DUART", getenv("CHIP"));
+}
+
+bool timer_is_the_boards(void)
+{
+	return getenv("TIMER_MODE");
 }
 
 bool interrupts_when_empty(void)

@@ -30,6 +30,8 @@ bool runs_freely(void);
 bool is_slow_cpu(void);
 /* @wanted, or less if the chip lacks that rate or the CPU cannot stream at it both ways */
 unsigned int top_rate(unsigned int wanted);
+/* Whether a tick outlasts the receive FIFO, so that only a burst that fits in it is safe */
+bool tick_overruns(unsigned int baud);
 
 bool is_preempt_rt(void);
 bool is_debug_kernel(void);
@@ -46,6 +48,8 @@ struct chip {
 };
 
 const struct chip *chip(void);
+/* With run-vm's --timer-mode, only the tables' rates are there. */
+bool timer_is_the_boards(void);
 /* Under one reading, the SC68C92's transmitter interrupts whenever it has room. */
 bool interrupts_when_empty(void);
 

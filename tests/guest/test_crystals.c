@@ -7,6 +7,7 @@
  * run-vm: --chip sc26c92 --clock 100000
  * run-vm: --chip sc26c92 --clock 8000000
  * run-vm: --chip xr88c192 --clock 24000000
+ * needs: free-timer the_reported_rate_is_the_rate_on_the_wire
  */
 #include "far.h"
 #include "test.h"

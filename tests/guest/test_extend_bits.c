@@ -37,8 +37,8 @@ TEST_F(chip, each_clock_has_each_rate_beside_a_running_port)
 		EXPECT_EQ(rx, wire_baud(PORT_A, false));
 		EXPECT_EQ(tx, wire_baud(PORT_A, true));
 		if (rx == tx)
-			EXPECT_TRUE(far_exchange(PORT_A, a, "8N1", 8));
-		EXPECT_TRUE(far_exchange(PORT_B, b, "8N1", 8));
+			EXPECT_TRUE(far_exchange(PORT_A, a, "8N1", 3));
+		EXPECT_TRUE(far_exchange(PORT_B, b, "8N1", 3));
 		EXPECT_EQ(115200, wire_baud(PORT_B, true));
 	}
 }

@@ -14,6 +14,8 @@
  * needs: plain-kernel,empty-irq one_interrupt_serves_four_directions \
  *   a_stream_stays_within_its_budget
  * needs: quiet-watchdog rx_trig_bytes_sets_the_level
+ * known-fault: fast-cpu a_message_of_any_length_comes_within_2_ms \
+ *   "the reader needs 1 ms for each byte, and with a tick the end can take 2.3 ms"
  * known-fault: fast-bus streams_survive_250_us_without_interrupts \
  *   "emptying both FIFOs takes part of the 250 us"
  */

@@ -96,6 +96,8 @@ TEST(a_change_follows_the_last_stop_bit)
 		int64_t limit = timer_slack_ns() ?: MAX(SECOND / rates[r], 200 * US);
 		int64_t worst = 0;
 
+		if (timer_is_the_boards() && (rates[r] == 5 || rates[r] == 10400))
+			continue;
 		/* Waking up and looking at the chip take less than the change does. */
 		if (!fast || timer_slack_ns())
 			limit += 2 * change_ns(fd, rates[r], 19200);

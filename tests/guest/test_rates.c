@@ -3,6 +3,7 @@
  * Two ports share one baud rate generator, and never disturb each other.
  *
  * every-chip: a_running_port_is_never_disturbed a_closed_port_holds_nothing
+ * needs: free-timer five_baud_is_the_slowest spd_cust_stands_in_for_38400
  */
 #include "far.h"
 #include "test.h"
@@ -109,7 +110,7 @@ TEST(a_closed_port_holds_nothing)
 	close(fd);
 	fd = far_open(PORT_B, fast, "8N1");
 	EXPECT_EQ(fast, port_baud(fd));
-	EXPECT_TRUE(far_exchange(PORT_B, fd, "8N1", 16));
+	EXPECT_TRUE(far_exchange(PORT_B, fd, "8N1", tick_overruns(fast) ? 3 : 16));
 }
 
 TEST(a_port_with_no_old_rate_gets_the_nearest)

@@ -104,7 +104,7 @@ static bool all_are_heard(int fd, struct bus bus, unsigned int rounds)
 		unsigned int good = 0;
 		int64_t lag_ns = 0;
 
-		if (!tune(fd, bus.port, rates[r]))
+		if (tick_overruns(rates[r]) || !tune(fd, bus.port, rates[r]))
 			continue;
 		for (unsigned int round = 0; round < rounds; round++)
 			good += transact(fd, bus, rates[r], round, &lag_ns);

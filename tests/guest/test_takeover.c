@@ -26,13 +26,14 @@ FIXTURE_VARIANT(boot) {
 	unsigned int baud;
 	const char *format;
 	unsigned char mr1, mr2, csr, acr, mr0, preset;
-	bool both;
+	bool both, extend;
 };
 
 FIXTURE_VARIANT_ADD(boot, plain) { 9600, "8N1", 0x13, 0x07, 0xbb, 0x00 };
 FIXTURE_VARIANT_ADD(boot, set_2) { 19200, "7E2", 0x02, 0x0f, 0xcc, 0x80, .both = true };
 FIXTURE_VARIANT_ADD(boot, timer) { 12800, "8O1", 0x07, 0x07, 0xdd, 0x60, .preset = 9 };
 FIXTURE_VARIANT_ADD(boot, extended) { 115200, "8N1", 0x13, 0x07, 0xcc, 0x80, .mr0 = 1 };
+FIXTURE_VARIANT_ADD(boot, extend_bits) { 115200, "8N1", 0x13, 0x07, 0x88, 0xf0, .extend = true };
 
 FIXTURE_SETUP(boot)
 {
@@ -41,6 +42,10 @@ FIXTURE_SETUP(boot)
 		{ 0x6, 0 }, { 0x7, variant->preset ?: 100 }, { ACR, variant->acr },
 	};
 	const struct device_write table[] = { { CRA, 0xb0 }, { 0x0, variant->mr0 } };
+	const struct device_write extend[] = {
+		{ CRA, 0x90 }, { CRA, 0xb0 },
+		{ CRB, variant->extend ? 0x80 : 0x90 }, { CRB, variant->extend ? 0xa0 : 0xb0 },
+	};
 	const struct device_write start[] = {
 		{ CRB, 0x10 }, { MRB, variant->mr1 }, { MRB, variant->mr2 }, { CSRB, variant->csr },
 		{ CRB, 0x05 },
@@ -50,9 +55,14 @@ FIXTURE_SETUP(boot)
 
 	if (variant->mr0 && !chip()->has_mr0)
 		SKIP(return, "it has no MR0");
+	if (variant->extend && !chip_is("xr68c681"))
+		SKIP(return, "it has no extend bits");
+	if (variant->preset && timer_is_the_boards())
+		SKIP(return, "the counter/timer is the board's");
 	ASSERT_TRUE(device_poke(stop, ARRAY_SIZE(stop)));
 	ASSERT_EQ(0, shell("devmem %lu 8 >/dev/null", BENCH_BASE + START));
 	ASSERT_TRUE(!chip()->has_mr0 || device_poke(table, ARRAY_SIZE(table)));
+	ASSERT_TRUE(!chip_is("xr68c681") || device_poke(extend, ARRAY_SIZE(extend)));
 	ASSERT_TRUE(device_poke(start, ARRAY_SIZE(start)));
 	ASSERT_EQ(variant->baud, wire_baud(PORT_B, true));
 	tester_format(PORT_B, variant->baud, variant->format);

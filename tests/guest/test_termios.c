@@ -6,6 +6,7 @@
  * run-vm: --wiring none --append cts=4 --board polled-cts
  * every-chip: five_bits_with_cstopb_have_one_and_a_half_stop_bits
  * on-68040: all
+ * needs: free-timer spd_cust_keeps_its_fraction
  */
 #include <stdlib.h>
 

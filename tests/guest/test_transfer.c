@@ -4,6 +4,7 @@
  *
  * every-chip: all
  * on-68040: all
+ * needs: free-timer a_rate_from_the_counter_timer
  */
 #include "test.h"
 
