@@ -32,7 +32,10 @@ enum {
     STOP = 0xf, ROPR = 0xf,
 };
 
-enum { MR0_EXTENDED_1 = 0x01, MR0_EXTENDED_2 = 0x04, MR0_WATCHDOG = 0x80 };
+enum {
+    MR0_EXTENDED_1 = 0x01, MR0_EXTENDED_2 = 0x04, MR0_DEEP = 0x08,
+    MR0_WATCHDOG = 0x80,
+};
 
 enum {
     MR1_8_BITS = 0x03, MR1_EVEN = 0x00, MR1_ODD = 0x04,
@@ -58,6 +61,11 @@ enum {
     RESET_BREAK = 0x50, START_BREAK = 0x60, STOP_BREAK = 0x70,
     ASSERT_RTS = 0x80, NEGATE_RTS = 0x90, TIMEOUT_ON = 0xa0, POINT_MR0 = 0xb0,
     TIMEOUT_OFF = 0xc0, POWER_DOWN = 0xe0, POWER_UP = 0xf0,
+};
+
+/* The XR68C681's */
+enum {
+    SET_RX_X = 0x80, CLEAR_RX_X = 0x90, SET_TX_X = 0xa0, CLEAR_TX_X = 0xb0,
 };
 
 enum {

@@ -10,6 +10,13 @@ static const Chip chips[] = {
     { SCN68681, "scn68681", 3, 1 },
     { XR88C92, "xr88c92", 8, 8 },
     { XR88C192, "xr88c192", 16, 16 },
+    { SC28L92, "sc28l92", 8, 8 },
+    { TL28L92, "tl28l92", 8, 8 },
+    { XR68C681, "xr68c681", 3, 1 },
+    { MC68681, "mc68681", 3, 1 },
+    { SCN2681, "scn2681", 3, 1 },
+    { SCC2692, "scc2692", 3, 1 },
+    { SCC68692, "scc68692", 3, 1 },
 };
 
 QTestState *qts;
@@ -301,6 +308,9 @@ void rig_prepare(void)
     int under_test = port;
 
     for (port = 0; port < 2; port++) {
+        if (chip_is(TL28L92)) {
+            set_mr0(0);
+        }
         set_mode(MR1_8N, MR2_1_STOP);
         wr(CSR, CSR_9600);
     }

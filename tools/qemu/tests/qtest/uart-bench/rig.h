@@ -9,10 +9,19 @@
 
 enum {
     SC26C92 = 1, SC68C92 = 2, SCN68681 = 4, XR88C92 = 8, XR88C192 = 16,
-    PHILIPS = SC26C92 | SC68C92 | SCN68681,
+    SC28L92 = 0x20, TL28L92 = 0x40, XR68C681 = 0x80, MC68681 = 0x100,
+    SCN2681 = 0x200, SCC2692 = 0x400, SCC68692 = 0x800,
+
+    ANY_28L92 = SC28L92 | TL28L92,
+    WITH_BRG_TEST = SCN68681 | SCN2681 | SCC2692 | SCC68692,
+    LIKE_68681 = WITH_BRG_TEST | XR68C681 | MC68681,
+    /* By design, not by maker: the XR68C681 is a Philips design. */
+    PHILIPS = SC26C92 | SC68C92 | ANY_28L92 | LIKE_68681,
     EXAR = XR88C92 | XR88C192,
     ALL = PHILIPS | EXAR,
-    WITH_MR0 = ALL & ~SCN68681,
+    WITH_MR0 = ALL & ~LIKE_68681,
+    WITH_MULTIDROP = ALL & ~TL28L92,
+    ON_68000_BUS = SC68C92 | SCN68681 | XR68C681 | MC68681 | SCC68692,
 };
 
 typedef struct Chip {
@@ -50,8 +59,8 @@ void rig_register(const RigTest *test);
 
 /*
  * A test runs on each of its chips, which may be followed by properties. It
- * finds nothing wired, and both channels disabled at 9600 8N1. Any violation
- * that it does not assert fails it.
+ * finds nothing wired, MR0 clear, and both channels disabled at 9600 8N1. Any
+ * violation that it does not assert fails it.
  */
 #define CHIP_TEST(name, chips, ...) RIG_TEST(name, chips, 1, __VA_ARGS__)
 /* The same, once for each channel */

@@ -90,13 +90,13 @@ CHIP_TEST(regular_rates, SC68C92, "regular-rates=on")
     check_rate(0x33, 1200);
 }
 
-CHIP_TEST(extended_2_rates, SC26C92 | EXAR)
+CHIP_TEST(extended_2_rates, SC26C92 | ANY_28L92 | EXAR)
 {
     set_mr0(MR0_EXTENDED_2);
     check_table(2);
 }
 
-CHIP_TEST(brg_test, SCN68681)
+CHIP_TEST(brg_test, WITH_BRG_TEST)
 {
     rd(CRA);
     check_table(2);
@@ -110,6 +110,39 @@ CHIP_TEST(reset_ends_brg_test, SCN68681, "boot-brg-test=on")
     CALL(FAULT, 0, FAULT_RESET, true);
     rig_prepare();
     check_rate(0x66, 1200);
+}
+
+CHIP_TEST(no_brg_test, MC68681 | XR68C681, "boot-brg-test=on")
+{
+    CALL(EXPECT, 0, VIOLATION_ANY);
+    rd(CRA);
+    assert_int(new_violations(VIOLATION_RESERVED_READ), chip_is(MC68681));
+    check_rate(0x66, 1200);
+    rd(CRA);
+    assert_int(new_violations(VIOLATION_RESERVED_READ), chip_is(MC68681));
+    check_rate(0x66, 1200);
+}
+
+CHIP_TEST(extend_bit_rates, XR68C681)
+{
+    static const double extended[2][CODES] = {
+        { 75, 110, 134.5, 150, 3600, 14400, 28800, 57600, 115200, 4800, 1800,
+          9600, 19200 },
+        { 50, 110, 134.5, 200, 3600, 14400, 28800, 57600, 115200, 4800, 7200,
+          9600, 38400 },
+    };
+
+    for (port = 0; port < 2; port++) {
+        command(SET_RX_X);
+        command(SET_TX_X);
+    }
+    for (int set = 0; set < 2; set++) {
+        wr(ACR, set ? ACR_SET_2 : 0);
+        for (int code = 0; code < CODES; code++) {
+            port = code % 2;
+            check_rate(0x11 * code, extended[set][code]);
+        }
+    }
 }
 
 CHIP_TEST(rates_follow_x1, SC26C92, "clock-frequency=7372800")
@@ -149,7 +182,7 @@ static unsigned tx_clock_pin(void)
 
 static unsigned rx_clock_pin(void)
 {
-    return IP(!port ? 4 : chip_is(SC68C92 | SCN68681) ? 2 : 6);
+    return IP(!port ? 4 : chip_is(ON_68000_BUS) ? 2 : 6);
 }
 
 PORT_TEST(pins_at_16x, ALL)

@@ -19,6 +19,12 @@ static void assert_ready_in(int ticks, double tick_ns)
     assert_isr(ISR_COUNTER, true);
 }
 
+/* The 28L92's timer is ready as its output falls, in the middle of a cycle. */
+static int first_timer_ticks(int preset)
+{
+    return chip_is(ANY_28L92) ? preset : 2 * preset;
+}
+
 CHIP_TEST(eight_sources, ALL, "ip2-hz=100000")
 {
     static const struct {
@@ -34,8 +40,8 @@ CHIP_TEST(eight_sources, ALL, "ip2-hz=100000")
     wr(CSR ^ 8, 0x09);
     for (int i = 0; i < ARRAY_SIZE(modes); i++) {
         start_ct(modes[i].acr, 0x123);
-        assert_ready_in(modes[i].acr & TIMER_IP2 ? 2 * 0x123 : 0x123,
-                        modes[i].tick_ns);
+        assert_ready_in(modes[i].acr & TIMER_IP2 ? first_timer_ticks(0x123)
+                                                 : 0x123, modes[i].tick_ns);
         rd(STOP);
     }
 }
@@ -92,7 +98,7 @@ CHIP_TEST(timer_waits_for_start, ALL)
     set_preset(100);
     wr(ACR, TIMER_X1);
     wait_ns(100 * MS);
-    assert_isr(ISR_COUNTER, chip_is(SCN68681));
+    assert_isr(ISR_COUNTER, chip_is(LIKE_68681));
 }
 
 CHIP_TEST(timer_outlasts_stop, ALL)
@@ -133,7 +139,10 @@ CHIP_TEST(start_begins_a_new_cycle, ALL)
     g_assert_false(level(OP(3)));
     rd(START);
     g_assert_true(level(OP(3)));
-    assert_ready_in(2000, X1_NS);
+    if (chip_is(ANY_28L92)) {
+        rd(STOP);
+    }
+    assert_ready_in(first_timer_ticks(1000), X1_NS);
 }
 
 /* 480 ticks are 20 bit times. */
@@ -185,7 +194,7 @@ CHIP_TEST(timeout_off, WITH_MR0)
     assert_isr(ISR_COUNTER, false);
 }
 
-CHIP_TEST(timeout_of_both, SC26C92)
+CHIP_TEST(timeout_of_both, SC26C92 | ANY_28L92)
 {
     start_timeout_mode();
     far_send(0);

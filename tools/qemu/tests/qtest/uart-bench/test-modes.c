@@ -151,7 +151,7 @@ static void open_multidrop(void)
     far_format(9600, 8, PARITY_TAG);
 }
 
-PORT_TEST(multidrop_receive, ALL)
+PORT_TEST(multidrop_receive, WITH_MULTIDROP)
 {
     open_multidrop();
     far_send('a');
@@ -175,7 +175,7 @@ PORT_TEST(multidrop_receive, ALL)
     assert_received('e', 0);
 }
 
-CHIP_TEST(multidrop_asleep_sees_break_and_overrun, ALL)
+CHIP_TEST(multidrop_asleep_sees_break_and_overrun, WITH_MULTIDROP)
 {
     open_multidrop();
     command(RX_OFF);
@@ -188,7 +188,7 @@ CHIP_TEST(multidrop_asleep_sees_break_and_overrun, ALL)
     assert_hex(rd(SR) & (RB | OE), RB | OE);
 }
 
-PORT_TEST(multidrop_send, ALL)
+PORT_TEST(multidrop_send, WITH_MULTIDROP)
 {
     open_multidrop();
     for (int waits = 0; waits < 2; waits++) {
@@ -205,10 +205,10 @@ PORT_TEST(multidrop_send, ALL)
     }
 }
 
-CHIP_TEST(multidrop_and_reset, ALL)
+CHIP_TEST(multidrop_and_reset, WITH_MULTIDROP)
 {
     open_multidrop();
     far_send('a');
     command(RESET_RX);
-    assert_rx_status(chip_is(SCN68681) ? RXRDY : 0);
+    assert_rx_status(chip_is(LIKE_68681) ? RXRDY : 0);
 }

@@ -7,13 +7,14 @@
 
 CHIP_TEST(input_port, ALL)
 {
-    int inputs = chip_is(SC68C92 | SCN68681) ? 6 : 7;
+    int inputs = chip_is(ON_68000_BUS) ? 6 : 7;
     uint8_t idle = chip_is(EXAR) ? 0x7f : 0xff;
+    uint8_t unknown = chip_is(XR68C681) ? 0x40 : 0;
 
     for (int i = 0; i < 7; i++) {
-        assert_hex(rd(IPR), idle);
+        assert_hex(rd(IPR) | unknown, idle);
         drive(IP(i), false);
-        assert_hex(rd(IPR), i < inputs ? idle & ~(1 << i) : idle);
+        assert_hex(rd(IPR) | unknown, i < inputs ? idle & ~(1 << i) : idle);
         assert_hex(rd(IPCR), 0xf & ~(1 << i));
         drive(IP(i), true);
     }

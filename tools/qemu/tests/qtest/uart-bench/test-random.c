@@ -183,7 +183,8 @@ static uint64_t run(unsigned seed, int rounds, bool migrate)
     digest = 0;
     rig_start(BENCH " -chardev null,id=far -device %s,bench=lab"
               " -device %s,bench=lab,slot=1,chardev-a=far,ip2-hz=3000000,"
-              "ip4-hz=153600", chip->name, chip->name);
+              "ip4-hz=153600,motorola-bus=on,reported-faults=on",
+              chip->name, chip->name);
     if (!migrate) {
         rig_intercept_irqs();
     }
@@ -212,8 +213,11 @@ static uint64_t run(unsigned seed, int rounds, bool migrate)
 
 BARE_TEST(accesses, ALL)
 {
+    /* The other chips share most of their code with these. */
+    int rounds = chip_is(SC26C92 | SC68C92 | SCN68681 | EXAR) ? 20 : 4;
+
     for (int seed = 1; seed <= (g_test_slow() ? 4 : 1); seed++) {
-        run(seed, g_test_slow() ? 100 : 20, false);
+        run(seed, g_test_slow() ? 5 * rounds : rounds, false);
     }
 }
 

@@ -9,8 +9,9 @@ static void assert_reset_state(void)
     assert_hex(rd(SR), 0);
     assert_hex(CALL(PEEK, 0, PEEK_IMR), 0);
     assert_hex(CALL(PEEK, 0, PEEK_OPCR), 0);
-    assert_hex(CALL(PEEK, port, PEEK_MR0), 0);
-    assert_int(CALL(PEEK, 0, PEEK_CT_RUNNING), chip_is(SCN68681));
+    assert_hex(CALL(PEEK, port, PEEK_MR0),
+               chip_is(TL28L92) && !port ? MR0_DEEP : 0);
+    assert_int(CALL(PEEK, 0, PEEK_CT_RUNNING), chip_is(LIKE_68681));
     g_assert_true(level(TXD) && level(INTRN));
     for (int i = 0; i < 8; i++) {
         g_assert_true(level(OP(i)));
@@ -95,7 +96,8 @@ PORT_TEST(mr_pointer, ALL)
 
 PORT_TEST(mr0, WITH_MR0)
 {
-    uint8_t unused = chip_is(EXAR) ? 0 : port ? 0x0f : 0x08;
+    uint8_t unused = chip_is(EXAR) ? 0 : port ? 0x0f :
+                     chip_is(ANY_28L92) ? 0 : 0x08;
 
     set_mr0(0xd0);
     assert_hex(rd(MR), MR1_8N);
@@ -105,9 +107,9 @@ PORT_TEST(mr0, WITH_MR0)
     assert_hex(rd(MR), MR2_1_STOP);
 }
 
-CHIP_TEST(register_c, ALL)
+CHIP_TEST(register_c, ALL & ~(SCN2681 | SCC2692))
 {
-    if (!chip_is(SC26C92)) {
+    if (!chip_is(SC26C92 | ANY_28L92)) {
         assert_hex(rd(IVR), chip_is(EXAR) ? 0x00 : 0x0f);
     }
     wr(IVR, 0xa5);
@@ -131,7 +133,7 @@ CHIP_TEST(power_down, WITH_MR0, "auto-dtack=on")
     far_send('a');
     start_ct(COUNTER_X1_16 | 1, 100);
     wr(FIFO, 'b');
-    command(POWER_DOWN);
+    wr(CRA, POWER_DOWN);
 
     drive(IP(0), false);
     far_send('c');

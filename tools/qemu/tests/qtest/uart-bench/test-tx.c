@@ -100,7 +100,7 @@ PORT_TEST(interrupt_levels, ALL)
     static const int small[] = { 8, 4, 6, 1 }, large[] = { 16, 6, 12, 1 };
 
     for (int code = 0; code < (chip_is(WITH_MR0) ? 4 : 1); code++) {
-        int wanted = chip_is(SCN68681) ? 1 :
+        int wanted = chip_is(LIKE_68681) ? 1 :
                      (chip_is(XR88C192) ? large : small)[code];
 
         reset_port();
@@ -128,7 +128,7 @@ static void send_two_and_disable(void)
     command(TX_OFF);
 }
 
-PORT_TEST(disable, ALL)
+PORT_TEST(disable, ALL & ~XR68C681)
 {
     open_8n1();
     send_two_and_disable();
@@ -167,7 +167,7 @@ static bool survives_disable(double bits)
     return next_sent() == 'a';
 }
 
-PORT_TEST(disable_race, PHILIPS)
+PORT_TEST(disable_race, PHILIPS & ~XR68C681)
 {
     CALL(EXPECT, 0, VIOLATION_ANY);
     for (int i = 0; i < 8; i++) {
@@ -192,8 +192,8 @@ CHIP_TEST(disable_race_in_turnaround, PHILIPS)
 {
     CALL(EXPECT, 0, VIOLATION_ANY);
     set_mode(MR1_8N, MR2_1_STOP | MR2_RTS);
-    assert_int(survives_disable(1), !chip_is(SCN68681));
-    assert_int(new_violations(VIOLATION_TX_DISABLE_RACE), chip_is(SCN68681));
+    assert_int(survives_disable(1), !chip_is(LIKE_68681));
+    assert_int(new_violations(VIOLATION_TX_DISABLE_RACE), chip_is(LIKE_68681));
     g_assert_true(survives_disable(1.2));
 }
 
@@ -299,7 +299,7 @@ static void open_for_turnaround(void)
     watch(RTS);
 }
 
-PORT_TEST(turnaround, ALL)
+PORT_TEST(turnaround, ALL & ~XR68C681)
 {
     int64_t start;
 

@@ -21,7 +21,7 @@ PORT_TEST(command_spacing, ALL)
     assert_int(new_violations(VIOLATION_COMMAND_SPACING), chip_is(PHILIPS));
     wr(CR, RX_ON);
     assert_int(new_violations(VIOLATION_COMMAND_SPACING),
-               chip_is(SC68C92 | SCN68681));
+               chip_is(SC68C92 | LIKE_68681));
 }
 
 CHIP_TEST(command_gap, SC26C92, "command-gap=3")
@@ -41,10 +41,11 @@ PORT_TEST(reserved_read, ALL)
     declare();
     rd(CR);
     assert_int(new_violations(VIOLATION_RESERVED_READ),
-               port || !chip_is(SCN68681));
+               port || !chip_is(WITH_BRG_TEST | XR68C681));
     start_ct(TIMER_X1, 100);
     rd(CTL);
-    assert_int(new_violations(VIOLATION_RESERVED_READ), chip_is(EXAR));
+    assert_int(new_violations(VIOLATION_RESERVED_READ),
+               chip_is(EXAR | ANY_28L92));
 }
 
 PORT_TEST(tx_full, ALL)
@@ -84,7 +85,7 @@ PORT_TEST(rx_empty, ALL)
     assert_violation(RX_EMPTY);
     far_send_run('a', 2);
     /* The SCN68681's pointers stay apart until a reset. */
-    assert_received(chip_is(SCN68681) ? 'b' : 'a', 0);
+    assert_received(chip_is(LIKE_68681) ? 'b' : 'a', 0);
     open_8n1();
     far_send('c');
     assert_received('c', 0);
@@ -115,7 +116,8 @@ PORT_TEST(reserved_mr0, WITH_MR0)
 {
     /* A bit for each value of MR0[3:0] that is allowed */
     unsigned allowed = port ? (chip_is(EXAR) ? 0xffff : 0x0001) :
-                       chip_is(EXAR) ? 0x1313 : chip_is(SC26C92) ? 0x13 : 0x03;
+                       chip_is(EXAR | ANY_28L92) ? 0x1313 :
+                       chip_is(SC26C92) ? 0x13 : 0x03;
 
     declare();
     for (int low = 0; low < 16; low++) {
@@ -125,7 +127,7 @@ PORT_TEST(reserved_mr0, WITH_MR0)
     }
 }
 
-CHIP_TEST(reserved_commands, ALL)
+CHIP_TEST(reserved_commands, WITH_MR0 | SCN68681 | SCN2681)
 {
     declare();
     command(0xd0);
@@ -137,12 +139,12 @@ CHIP_TEST(reserved_commands, ALL)
     g_assert_false(CALL(PEEK, 0, PEEK_POWERED_DOWN));
 }
 
-CHIP_TEST(command_bit_7_is_ignored, SCN68681)
+CHIP_TEST(command_bit_7_is_ignored, SCN68681 | SCN2681 | MC68681)
 {
     declare();
     command(TX_ON);
     command(POINT_MR0);
-    assert_violation(RESERVED_VALUE);
+    assert_int(new_violations(VIOLATION_RESERVED_VALUE), !chip_is(MC68681));
     assert_tx_status(0);
 }
 
@@ -175,8 +177,9 @@ CHIP_TEST(powered_down, SC26C92 | XR88C92, "oscillator-start-us=100")
 
 CHIP_TEST(bus_recovery, ALL, "bus-recovery-ns=10")
 {
-    int needed = chip_is(SC26C92) ? 30 : chip_is(SC68C92) ? 50
-                 : chip_is(SCN68681) ? 90 : 100;
+    int needed = chip_is(ANY_28L92) ? 27 : chip_is(SC26C92 | SCC2692) ? 30
+                 : chip_is(SC68C92) ? 50 : chip_is(EXAR) ? 100
+                 : chip_is(SCN2681 | SCC68692) ? 200 : 90;
 
     declare();
     wait_ns(US);
@@ -190,7 +193,7 @@ CHIP_TEST(bus_recovery, ALL, "bus-recovery-ns=10")
     assert_violation(BUS_RECOVERY);
 }
 
-CHIP_TEST(bus_hang, SC68C92)
+CHIP_TEST(bus_hang, SC68C92 | ANY_28L92, "motorola-bus=on")
 {
     declare();
     command(POWER_DOWN);
@@ -260,7 +263,8 @@ CHIP_TEST(timeout_conflict, WITH_MR0)
     declare();
     command(TIMEOUT_ON);
     wr(CR ^ 8, TIMEOUT_ON);
-    assert_int(new_violations(VIOLATION_COMMAND_CONFLICT), !chip_is(SC26C92));
+    assert_int(new_violations(VIOLATION_COMMAND_CONFLICT),
+               !chip_is(SC26C92 | ANY_28L92));
 }
 
 PORT_TEST(needs_reset, ALL)
@@ -269,10 +273,13 @@ PORT_TEST(needs_reset, ALL)
     open_8n1();
     command(RX_OFF | TX_OFF);
     wr(CSR, CSR_4800);
-    assert_int(new_violations(VIOLATION_NEEDS_RESET), chip_is(EXAR));
+    assert_int(new_violations(VIOLATION_NEEDS_RESET), chip_is(EXAR | MC68681));
     wr(ACR, ACR_SET_2);
-    assert_int(new_violations(VIOLATION_NEEDS_RESET), chip_is(EXAR));
+    assert_int(new_violations(VIOLATION_NEEDS_RESET), chip_is(EXAR | MC68681));
+    wr(MR, MR2_2_STOP);
+    assert_int(new_violations(VIOLATION_NEEDS_RESET), chip_is(MC68681));
     reset_port();
+    wr(MR, MR2_1_STOP);
     wr(CSR, CSR_9600);
     wr(ACR, 0);
 }
@@ -281,11 +288,12 @@ CHIP_TEST(clock_range, PHILIPS, "ip2-hz=5000000,ip3-hz=3000000")
 {
     declare();
     open_port(MR1_8N, MR2_1_STOP, 0xbe);
-    assert_int(new_violations(VIOLATION_CLOCK_RANGE), !chip_is(SC26C92));
+    assert_int(new_violations(VIOLATION_CLOCK_RANGE),
+               !chip_is(SC26C92 | ANY_28L92));
     open_port(MR1_8N, MR2_1_STOP, 0xbf);
     assert_violation(CLOCK_RANGE);
     start_ct(COUNTER_IP2, 100);
-    assert_int(new_violations(VIOLATION_CLOCK_RANGE), chip_is(SCN68681));
+    assert_int(new_violations(VIOLATION_CLOCK_RANGE), chip_is(LIKE_68681));
 }
 
 CHIP_TEST(bus_width, SC26C92)
