@@ -5,14 +5,13 @@ import contextlib
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import archive, cache, host, machines, packages
 
 OURS = host.ROOT / "tools" / "qemu"
-PATCH = "hooks.patch"
 PROGRAM = machines.DEFAULT.qemu
 TARGETS = sorted({machine.qemu.removeprefix("qemu-system-") for machine in machines.ALL.values()})
 ROMS = ("qboot.rom", "linuxboot_dma.bin", "kvmvapic.bin")
@@ -60,15 +59,17 @@ def our_files() -> dict[str, bytes]:
     return {str(path.relative_to(OURS)): path.read_bytes() for path in cache.files_under(OURS)}
 
 
-def patched(patch: bytes) -> dict[str, bytes]:
-    """Return the files of QEMU that a patch changes, as they are afterwards."""
-    names = re.findall(r"^\+\+\+ b/(\S+)", patch.decode(), re.MULTILINE)
+def patched(patches: Sequence[bytes]) -> dict[str, bytes]:
+    """Return the files of QEMU that the patches change, as they are after all in turn."""
+    names = {name for patch in patches
+             for name in re.findall(r"^\+\+\+ b/(\S+)", patch.decode(), re.MULTILINE)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in names:
             cache.write(Path(scratch, name), (source() / name).read_bytes())
-        Path(scratch, PATCH).write_bytes(patch)
-        host.run("patch", "--batch", "-p1", "-i", PATCH, cwd=Path(scratch))
-        return {name: Path(scratch, name).read_bytes() for name in names}
+        for patch in patches:
+            Path(scratch, "patch").write_bytes(patch)
+            host.run("patch", "--batch", "-p1", "-i", "patch", cwd=Path(scratch))
+        return {name: Path(scratch, name).read_bytes() for name in sorted(names)}
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Qemu:
         packages.install(*packages.QEMU)
         options = (*CONFIGURE, *self.options)
         files = our_files()
-        files.update(patched(files.pop(PATCH)))
+        files.update(patched([files.pop(path.name) for path in sorted(OURS.glob("*.patch"))]))
         env = {"PYTHONPATH": str(meson())}
         tree = cache.create(
             cache.DIR / "qemu" / f"{self.name}-{cache.digest(*options)}",
