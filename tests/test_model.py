@@ -8,11 +8,13 @@ import subprocess
 
 import pytest
 
+from linters import layers
 from vm import host, qemu
 
 SOURCES = qemu.OURS / "tests/qtest/uart-bench"
 QTEST = "tests/qtest/uart-bench/uart-bench-test"
-MODEL = "hw/uart-bench/"
+CHIPS = sorted((qemu.OURS / "hw/char").glob("*.c"))
+BENCH = sorted((qemu.OURS / "hw/uart-bench").glob("*.c"))
 MIN_COVERAGE = 95
 
 CHECKED = qemu.Qemu("checked", ("--enable-asan", "--enable-ubsan", "--enable-gcov",
@@ -52,15 +54,45 @@ def test_the_manual_names_tests_that_exist():
     assert [name for name in named if not fnmatch.filter(CASES, name)] == []
 
 
+def built(build, source, suffix=".o"):
+    """Return what the compiler made of one of the model's C files."""
+    [path] = build.glob(f"*.p/hw_{source.parent.name}_{source.name}{suffix}")
+    return path
+
+
+def test_the_chips_need_nothing_of_the_bench():
+    def symbols(sources, needed):
+        return {name for source in sources
+                for name, kind in layers.symbols("nm", built(build, source)).items()
+                if (kind == "U") == needed}
+
+    def headers(sources):
+        objects = [built(build, source).relative_to(build) for source in sources]
+        return host.run("ninja", "-t", "deps", *objects, cwd=build)
+
+    with qemu.Qemu().tree(qemu.PROGRAM) as build:
+        assert symbols(BENCH, needed=True) & symbols(CHIPS, needed=False)
+        assert not symbols(CHIPS, needed=True) & symbols(BENCH, needed=False)
+        assert "uart-bench/" in headers(BENCH)
+        assert "uart-chip.h" in headers(CHIPS) and "uart-bench/" not in headers(CHIPS)
+
+
+def test_the_chips_do_not_name_the_bench():
+    files = [*qemu.OURS.glob("**/hw/char/*"), qemu.OURS / "chips.patch"]
+    assert set(CHIPS) < set(files)
+    assert [path.name for path in files if re.search("(?i)bench|tester", path.read_text())] == []
+
+
 def line_counts(build):
     """Return how often each line of the model's C files ran."""
     counts = {}
-    for notes in build.glob("**/hw_uart-bench_*.gcno"):
+    for source in CHIPS + BENCH:
+        notes = built(build, source, ".gcno")
         report = json.loads(host.run("gcov", "--json-format", "--stdout", notes, cwd=build))
         for file in report["files"]:
-            if MODEL in file["file"] and file["file"].endswith(".c"):
+            if file["file"].endswith(f"/{source.name}"):
                 for line in file["lines"]:
-                    counts[file["file"].partition(MODEL)[2], line["line_number"]] = line["count"]
+                    counts[source.name, line["line_number"]] = line["count"]
     return counts
 
 

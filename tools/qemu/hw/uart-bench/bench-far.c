@@ -35,7 +35,7 @@ static void output(void *opaque, bool level)
 {
     BenchFar *far = opaque;
 
-    uart_bench_pin_changed(far->bench, PIN_FAR_TXD(far->port), level);
+    bench_pin_changed(far->bench, PIN_FAR_TXD(far->port), level);
 }
 
 static void go_idle(BenchFar *far)

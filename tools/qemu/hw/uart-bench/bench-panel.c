@@ -83,15 +83,17 @@ bool bench_level(UartBench *bench, unsigned pin)
 {
     UartChip *chip = chip_of(bench, pin);
 
-    return chip ? uart_chip_level(chip, pin % BENCH_PIN_STRIDE) :
-                  bench->pin[pin].level;
+    /* A fault can hold INTRN low, outside the chip. */
+    return chip && pin % BENCH_PIN_STRIDE != CHIP_PIN_INTRN
+           ? uart_chip_level(chip, pin % BENCH_PIN_STRIDE)
+           : bench->pin[pin].level;
 }
 
 /* Either side can pull a GPIO low. */
 void bench_update_gpio(UartBench *bench, unsigned n)
 {
-    uart_bench_pin_changed(bench, PIN_GPIO(n), bench->pin[PIN_GPIO(n)].driven &&
-                           bench->gpio_outputs & BIT(n));
+    bench_pin_changed(bench, PIN_GPIO(n), bench->pin[PIN_GPIO(n)].driven &&
+                      bench->gpio_outputs & BIT(n));
 }
 
 static void set_input(UartBench *bench, unsigned input, bool level)
@@ -163,8 +165,8 @@ void bench_toggle(UartBench *bench, unsigned input, uint32_t hz)
 
 void bench_update_bus(UartBench *bench, unsigned slot)
 {
-    UartChip *chip = bench->chip[slot];
-    bool on_bus = chip && bench->wiring[slot] == WIRING_RS485;
+    BenchPlug *plug = bench->plug[slot];
+    bool on_bus = plug && bench->wiring[slot] == WIRING_RS485;
     unsigned stations = 0;
     bool level = true;
 
@@ -175,7 +177,7 @@ void bench_update_bus(UartBench *bench, unsigned slot)
         bool enabled = bench_level(bench, driver->enable_pin) ==
                        driver->active_level;
 
-        chip->count[COUNT_UNDRIVEN] += !enabled && !txd && !driver->undriven;
+        plug->count[COUNT_UNDRIVEN] += !enabled && !txd && !driver->undriven;
         driver->undriven = !enabled && !txd;
         if (enabled) {
             stations++;
@@ -188,10 +190,10 @@ void bench_update_bus(UartBench *bench, unsigned slot)
     }
 
     if (stations > 1 && !bench->contended[slot]) {
-        chip->count[COUNT_CONTENTIONS]++;
+        plug->count[COUNT_CONTENTIONS]++;
     }
     bench->contended[slot] = stations > 1;
-    uart_bench_pin_changed(bench, PIN_BUS(slot), level);
+    bench_pin_changed(bench, PIN_BUS(slot), level);
     for (int i = 0; i < UART_CHANNELS; i++) {
         bench_far_listen(&bench->far[TESTER_PORT(slot, i)]);
     }
@@ -223,7 +225,7 @@ static void pass_on(UartBench *bench, unsigned pin, bool level)
     }
 }
 
-void uart_bench_pin_changed(UartBench *bench, unsigned pin, bool level)
+void bench_pin_changed(UartBench *bench, unsigned pin, bool level)
 {
     BenchPin *state = &bench->pin[pin];
 
@@ -236,8 +238,12 @@ void uart_bench_pin_changed(UartBench *bench, unsigned pin, bool level)
         !bench_queue_add(&state->edges, level, 0, uart_sim_now())) {
         bench->edges_lost++;
     }
-    bench_report_edge(bench, pin, level);
+    if (bench->vcd && chip_of(bench, pin)) {
+        uart_vcd_edge(bench->vcd, pin / BENCH_PIN_STRIDE,
+                      pin % BENCH_PIN_STRIDE, level);
+    }
     if (is_chip_pin(bench, pin, CHIP_PIN_INTRN, 1)) {
+        bench->plug[pin / BENCH_PIN_STRIDE]->count[COUNT_INTERRUPTS] += !level;
         bench_update_irqs(bench);
     }
     if (!is_chip_input(bench, pin)) {
@@ -275,11 +281,6 @@ bool bench_pin_can_wait(UartBench *bench, unsigned pin)
     return true;
 }
 
-bool uart_bench_txd_can_wait(UartBench *bench, unsigned port)
-{
-    return bench_pin_can_wait(bench, PIN_TXD(port));
-}
-
 static void join(UartBench *bench, unsigned slot, unsigned input,
                  unsigned output)
 {
@@ -293,9 +294,9 @@ static void plug_cable(UartBench *bench, unsigned slot, unsigned from,
                        unsigned to)
 {
     join(bench, slot, CHIP_PIN_RXD(to), CHIP_PIN_TXD(from));
-    join(bench, slot, CHIP_PIN_CTS(to), CHIP_PIN_RTS(from));
-    join(bench, slot, CHIP_PIN_DCD(to), CHIP_PIN_DTR(from));
-    join(bench, slot, CHIP_PIN_DSR(to), CHIP_PIN_DTR(from));
+    join(bench, slot, UART_PIN_CTS(to), UART_PIN_RTS(from));
+    join(bench, slot, UART_PIN_DCD(to), UART_PIN_DTR(from));
+    join(bench, slot, UART_PIN_DSR(to), UART_PIN_DTR(from));
 }
 
 void bench_wire(UartBench *bench, unsigned slot, enum tester_wiring wiring)
@@ -307,13 +308,14 @@ void bench_wire(UartBench *bench, unsigned slot, enum tester_wiring wiring)
             bench_connect(bench, PIN_OF_CHIP(slot, pin), PIN_OPEN);
         }
     }
-    bench->wiring[slot] = chip->wiring = wiring;
+    bench->wiring[slot] = wiring;
+    chip->chardevs_unplugged = wiring != WIRING_CHARDEV;
 
     for (int i = 0; i < UART_CHANNELS; i++) {
         unsigned port = TESTER_PORT(slot, i);
 
         bench->driver[port] = (BenchDriver) {
-            .enable_pin = PIN_OF_CHIP(slot, CHIP_PIN_RTS(i)),
+            .enable_pin = PIN_OF_CHIP(slot, UART_PIN_RTS(i)),
         };
         if (wiring == WIRING_NULL_MODEM || wiring == WIRING_LOOPBACK) {
             plug_cable(bench, slot, i, wiring == WIRING_LOOPBACK ? i : !i);

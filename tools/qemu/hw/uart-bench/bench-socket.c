@@ -19,7 +19,7 @@ static void plug(SysBusDevice *dev, void *opaque)
     Object *chip = object_dynamic_cast(OBJECT(dev), TYPE_UART_CHIP);
     BenchSocket *socket = opaque;
 
-    if (chip && !UART_CHIP(chip)->bench) {
+    if (chip && !bench_plug_of(UART_CHIP(chip))) {
         error_setg(&error_fatal, "on this machine a %s needs a bench",
                    object_get_typename(chip));
     }

@@ -12,7 +12,6 @@
 #define MAX_MILLIBAUD 2000000000ULL
 /* Far from where a sum of times could overflow */
 #define MAX_NS (INT64_MAX / 4)
-#define PS_PER_SECOND 1e12
 
 /* A scheduled action's a is its argument, doubled, plus its level. */
 enum { ACTION_DRIVE, ACTION_FAULT };
@@ -42,8 +41,8 @@ static void run_actions(void *opaque)
             bench_drive(bench, argument, action.a & 1);
         } else if (action.kind == ACTION_FAULT &&
                    find_chip(bench, argument / FAULTS_PER_CHIP)) {
-            uart_chip_set_fault(bench->chip[argument / FAULTS_PER_CHIP],
-                                argument % FAULTS_PER_CHIP, action.a & 1);
+            bench_set_fault(bench->plug[argument / FAULTS_PER_CHIP],
+                            argument % FAULTS_PER_CHIP, action.a & 1);
         }
     }
     uart_event_set(&bench->next_action, next ? next->b : UART_NEVER);
@@ -75,17 +74,17 @@ static void restore(UartBench *bench)
         bench_connect(bench, PIN_GPIO(n), PIN_OPEN);
     }
     for (int slot = 0; slot < BENCH_CHIPS; slot++) {
-        UartChip *chip = bench->chip[slot];
+        BenchPlug *plug = bench->plug[slot];
 
-        if (!chip) {
+        if (!plug) {
             continue;
         }
         for (int fault = 0; fault < FAULT_KINDS; fault++) {
-            uart_chip_set_fault(chip, fault, false);
+            bench_set_fault(plug, fault, false);
         }
-        chip->expected = 0;
-        bench_wire(bench, slot, bench->boot_wiring[slot]);
-        uart_chip_changed(chip);
+        plug->chip->harness_state[PLUG_EXPECTED] = 0;
+        bench_wire(bench, slot, plug->boot_wiring);
+        uart_chip_changed(plug->chip);
     }
     for (int port = 0; port < BENCH_PORTS; port++) {
         bench_far_restore(&bench->far[port]);
@@ -121,22 +120,6 @@ static int pin_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
         return TESTER_INVALID;
     }
     return TESTER_OK;
-}
-
-static uint64_t peek(UartChip *chip, unsigned channel, enum tester_peek what)
-{
-    UartLine line;
-    double hz;
-
-    if (what == PEEK_X1_HZ) {
-        return clock_get_hz(chip->clock[UART_SOURCE_X1]);
-    }
-    if (what != PEEK_RX_BIT_PS && what != PEEK_TX_BIT_PS) {
-        return chip->ops->peek(chip, channel, what);
-    }
-    line = chip->ops->line(chip, channel, what == PEEK_TX_BIT_PS);
-    hz = uart_clock_hz(&chip->clocks, line.clock);
-    return hz ? PS_PER_SECOND * line.bit_edges / (2 * hz) + 0.5 : 0;
 }
 
 static int queue_item(BenchFar *far, uint32_t kind, uint64_t a, uint64_t b)
@@ -198,7 +181,7 @@ static int port_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
     } else if (op == TESTER_OP_PORT_COUNT && arg[1] < PORT_COUNTS) {
         arg[0] = bench_far_count(far, arg[1]);
     } else if (op == TESTER_OP_PEEK && arg[1] < PEEK_KINDS) {
-        arg[0] = peek(bench->chip[slot], port % UART_CHANNELS, arg[1]);
+        arg[0] = bench_peek(bench->chip[slot], port % UART_CHANNELS, arg[1]);
     } else {
         return send_operation(far, op, arg);
     }
@@ -207,21 +190,22 @@ static int port_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
 
 static int chip_operation(UartBench *bench, enum tester_op op, uint64_t *arg)
 {
-    UartChip *chip = bench->chip[arg[0]];
+    BenchPlug *plug = bench->plug[arg[0]];
+    UartChip *chip = plug->chip;
 
     if (op == TESTER_OP_WIRING && arg[1] <= WIRING_CHARDEV) {
         bench_wire(bench, arg[0], arg[1]);
         uart_chip_changed(chip);
     } else if (op == TESTER_OP_COUNT && arg[1] < CHIP_COUNTS) {
         arg[0] = arg[1] == COUNT_EDGES_LOST ? bench->edges_lost :
-                                              chip->count[arg[1]];
+                                              plug->count[arg[1]];
     } else if (op == TESTER_OP_VIOLATIONS) {
         arg[0] = 0;
         for (int kind = 0; kind < VIOLATION_KINDS; kind++) {
-            arg[0] += arg[1] & VIOLATION_BIT(kind) ? chip->violations[kind] : 0;
+            arg[0] += arg[1] & VIOLATION_BIT(kind) ? plug->violations[kind] : 0;
         }
     } else if (op == TESTER_OP_EXPECT) {
-        chip->expected = arg[1];
+        chip->harness_state[PLUG_EXPECTED] = arg[1];
     } else if (op == TESTER_OP_FAULT && arg[1] < FAULT_KINDS) {
         return schedule(bench, ACTION_FAULT, arg[0] * FAULTS_PER_CHIP + arg[1],
                         arg[2], arg[3]);

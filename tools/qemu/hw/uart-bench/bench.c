@@ -30,20 +30,23 @@ void bench_update_irqs(UartBench *bench)
         bool asserted = false;
 
         for (int slot = 0; slot < BENCH_CHIPS; slot++) {
-            asserted |= bench->chip[slot] && bench->irq_line[slot] == line &&
+            asserted |= bench->plug[slot] &&
+                        bench->plug[slot]->irq_line == line &&
                         !bench_level(bench, PIN_INTRN(slot));
         }
         qemu_set_irq(bench->irq[line], asserted);
     }
 }
 
-static bool parse_irq(UartChip *chip, int *line, Error **errp)
+static bool parse_irq(BenchPlug *plug, Error **errp)
 {
-    if (!chip->irq_name) {
-        *line = chip->slot;
-    } else if (!strcmp(chip->irq_name, "none")) {
+    int *line = &plug->irq_line;
+
+    if (!plug->irq_name) {
+        *line = plug->chip->index;
+    } else if (!strcmp(plug->irq_name, "none")) {
         *line = NO_IRQ;
-    } else if (qemu_strtoi(chip->irq_name, NULL, 10, line) ||
+    } else if (qemu_strtoi(plug->irq_name, NULL, 10, line) ||
                *line < 0 || *line >= BENCH_CHIPS) {
         error_setg(errp, "irq must be from 0 to %d, or none", BENCH_CHIPS - 1);
         return false;
@@ -51,10 +54,12 @@ static bool parse_irq(UartChip *chip, int *line, Error **errp)
     return true;
 }
 
-static bool parse_wiring(UartChip *chip, enum tester_wiring *wiring,
-                         Error **errp)
+static bool parse_wiring(BenchPlug *plug, Error **errp)
 {
-    if (!chip->wiring_name) {
+    enum tester_wiring *wiring = &plug->boot_wiring;
+    UartChip *chip = plug->chip;
+
+    if (!plug->wiring_name) {
         bool has_chardev = qemu_chr_fe_backend_connected(&chip->host[0].chr) ||
                            qemu_chr_fe_backend_connected(&chip->host[1].chr);
 
@@ -62,7 +67,7 @@ static bool parse_wiring(UartChip *chip, enum tester_wiring *wiring,
         return true;
     }
     for (int i = 0; i < ARRAY_SIZE(wiring_names); i++) {
-        if (!strcmp(chip->wiring_name, wiring_names[i])) {
+        if (!strcmp(plug->wiring_name, wiring_names[i])) {
             *wiring = i;
             return true;
         }
@@ -72,24 +77,35 @@ static bool parse_wiring(UartChip *chip, enum tester_wiring *wiring,
     return false;
 }
 
-bool uart_bench_plug(UartBench *bench, UartChip *chip, Error **errp)
+static void chip_interrupt(void *opaque, int n, int asserted)
 {
-    unsigned slot = chip->slot;
+    bench_update_intrn(opaque);
+}
+
+bool bench_insert(UartBench *bench, BenchPlug *plug, Error **errp)
+{
+    UartChip *chip = plug->chip;
+    SysBusDevice *sbd = SYS_BUS_DEVICE(chip);
+    unsigned slot = chip->index;
 
     if (slot >= BENCH_CHIPS || bench->chip[slot]) {
         error_setg(errp, "slot must be a free one from 0 to %d",
                    BENCH_CHIPS - 1);
         return false;
     }
-    if (!parse_irq(chip, &bench->irq_line[slot], errp) ||
-        !parse_wiring(chip, &bench->boot_wiring[slot], errp)) {
+    if (!parse_irq(plug, errp) || !parse_wiring(plug, errp)) {
         return false;
     }
 
     bench->chip[slot] = chip;
+    bench->plug[slot] = plug;
     memory_region_add_subregion_overlap(&bench->window, slot * BENCH_CHIP_PAGE,
-                                        &chip->iomem, 1);
-    bench_wire(bench, slot, bench->boot_wiring[slot]);
+                                        sysbus_mmio_get_region(sbd, 0), 1);
+    sysbus_connect_irq(sbd, 0, qemu_allocate_irq(chip_interrupt, plug, 0));
+    if (bench->vcd) {
+        uart_vcd_add_chip(bench->vcd, slot, chip);
+    }
+    bench_wire(bench, slot, plug->boot_wiring);
     return true;
 }
 
@@ -224,7 +240,8 @@ static int uart_bench_post_load(void *opaque, int version_id)
             return -EINVAL;
         }
         if (bench->chip[slot]) {
-            bench->chip[slot]->wiring = bench->wiring[slot];
+            bench->chip[slot]->chardevs_unplugged =
+                bench->wiring[slot] != WIRING_CHARDEV;
         }
     }
     for (int port = 0; port < BENCH_PORTS; port++) {

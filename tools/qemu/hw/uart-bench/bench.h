@@ -6,8 +6,15 @@
 #ifndef HW_UART_BENCH_BENCH_H
 #define HW_UART_BENCH_BENCH_H
 
+#include "hw/char/uart-vcd.h"
+#include "hw/uart-bench/tester-regs.h"
+#include "hw/uart-bench/types.h"
 #include "qemu/notify.h"
-#include "chip.h"
+
+OBJECT_DECLARE_SIMPLE_TYPE(UartBench, UART_BENCH)
+
+#define TYPE_BENCH_PLUG "uart-bench-plug"
+OBJECT_DECLARE_SIMPLE_TYPE(BenchPlug, BENCH_PLUG)
 
 #define BENCH_QUEUE_LIMIT 65536
 #define BENCH_PIN_STRIDE PIN_OF_CHIP(1, 0)
@@ -98,6 +105,26 @@ typedef struct BenchMailbox {
     uint64_t arg[TESTER_ARGS];
 } BenchMailbox;
 
+/* The words of a chip's harness_state, as masks of tester-regs.h's numbers */
+enum { PLUG_FAULTS, PLUG_EXPECTED };
+
+/* A chip's harness. Every chip has one, but only one with a bench keeps it. */
+struct BenchPlug {
+    Object parent_obj;
+
+    UartChip *chip;
+    int irq_line;
+    enum tester_wiring boot_wiring;
+    uint64_t count[CHIP_COUNTS];
+    uint64_t violations[VIOLATION_KINDS];
+    uint64_t undeclared[VIOLATION_KINDS];
+
+    /* Properties, which the chip shows as its own */
+    UartBench *bench;
+    char *irq_name;
+    char *wiring_name;
+};
+
 struct UartBench {
     SysBusDevice parent_obj;
 
@@ -110,8 +137,7 @@ struct UartBench {
     qemu_irq gpio_irq;
     DeviceState *pl061;
     UartChip *chip[BENCH_CHIPS];
-    int irq_line[BENCH_CHIPS];
-    enum tester_wiring boot_wiring[BENCH_CHIPS];
+    BenchPlug *plug[BENCH_CHIPS];
 
     BenchPin pin[BENCH_PINS];
     uint8_t wiring[BENCH_CHIPS];
@@ -127,9 +153,7 @@ struct UartBench {
     uint64_t edges_lost;
 
     FILE *stats;
-    FILE *vcd;
-    int64_t vcd_time;
-    Notifier machine_ready;
+    UartVcd *vcd;
     Notifier exit;
 
     /* Properties */
@@ -140,6 +164,20 @@ struct UartBench {
 
 /* bench.c */
 void bench_update_irqs(UartBench *bench);
+bool bench_insert(UartBench *bench, BenchPlug *plug, Error **errp);
+
+/* bench-plug.c: NULL if the chip is on no bench */
+BenchPlug *bench_plug_of(const UartChip *chip);
+
+/* bench-fault.c */
+void bench_set_fault(BenchPlug *plug, enum tester_fault fault, bool on);
+void bench_apply_stuck_faults(BenchPlug *plug);
+/* Whether a cycle reaches the chip; see UartHarnessOps */
+bool bench_bus_works(const BenchPlug *plug, uint64_t *undriven);
+void bench_update_intrn(BenchPlug *plug);
+
+/* bench-peek.c */
+uint64_t bench_peek(UartChip *chip, unsigned channel, enum tester_peek what);
 
 /* bench-queue.c */
 extern const VMStateDescription vmstate_bench_queue;
@@ -169,6 +207,7 @@ bool bench_can_enable(UartBench *bench, uint64_t pin);
 bool bench_level(UartBench *bench, unsigned pin);
 /* Whether nothing that hears this pin needs its edges on time */
 bool bench_pin_can_wait(UartBench *bench, unsigned pin);
+void bench_pin_changed(UartBench *bench, unsigned pin, bool level);
 void bench_connect(UartBench *bench, unsigned input, unsigned source);
 void bench_drive(UartBench *bench, unsigned input, bool level);
 void bench_toggle(UartBench *bench, unsigned input, uint32_t hz);
@@ -205,6 +244,5 @@ void bench_tester_init(UartBench *bench);
 
 /* bench-report.c */
 bool bench_report_open(UartBench *bench, Error **errp);
-void bench_report_edge(UartBench *bench, unsigned pin, bool level);
 
 #endif

@@ -3,7 +3,8 @@
 #ifndef HW_UART_BENCH_TYPES_H
 #define HW_UART_BENCH_TYPES_H
 
+#include "hw/char/uart-chip.h"
+
 #define TYPE_UART_BENCH "uart-bench"
-#define TYPE_UART_CHIP "uart-chip"
 
 #endif

@@ -42,6 +42,8 @@ BARE_TEST(bad_properties, SC26C92)
         { ON_BENCH "slot=0 -device xr88c92,bench=b", "slot must be" },
         { ON_BENCH "irq=4", "irq must be" },
         { ON_BENCH "wiring=knot", "wiring must be" },
+        { "-device sc26c92,vcd=/dev/null/x", "Could not open" },
+        { "-device uart-bench,stats=/dev/null/x", "Could not open" },
         { "-device uart-bench,vcd=/dev/null/x", "Could not open" },
     };
 
@@ -139,6 +141,70 @@ BARE_TEST(without_a_bench, SC26C92)
     qtest_set_irq_in(qts, DUART, "reset", 0, 1);
     qtest_set_irq_in(qts, DUART, "reset", 0, 0);
     assert_hex(rd(SR), 0);
+}
+
+BARE_TEST(guest_error_log, SC26C92)
+{
+    g_autofree char *log = NULL, *errors = NULL;
+    g_auto(GStrv) logged = NULL, warned = NULL;
+
+    rig_start(MACHINE "-device sc26c92,index=7 -d guest_errors -D %s 2>%s",
+              rig_path("log"), rig_path("errors"));
+    for (int i = 0; i < 25; i++) {
+        rd(CR);
+    }
+    rig_stop();
+
+    log = rig_read_file("log");
+    errors = rig_read_file("errors");
+    logged = g_strsplit(log, "violation: sc26c92 7: reserved-read", -1);
+    warned = g_strsplit(errors, "violation: sc26c92 7: reserved-read", -1);
+    assert_int(g_strv_length(logged) - 1, 25);
+    assert_int(g_strv_length(warned) - 1, 20);
+}
+
+BARE_TEST(vcd_without_a_bench, SC26C92)
+{
+    g_autofree char *text = NULL;
+
+    rig_start(MACHINE "-device sc26c92,vcd=%s", rig_path("vcd"));
+    rig_prepare();
+    open_8n1();
+    wait_until(MS);
+    wr(SOPR, 1);
+    /* Nothing looks at the chip while it sends the bits, which may wait. */
+    wr(FIFO, 0x0f);
+    wait_bits(3);
+    rig_stop();
+
+    text = rig_read_file("vcd");
+    g_assert_nonnull(strstr(text, "$scope module sc26c92 $end\n"));
+    g_assert_nonnull(strstr(text, "$var wire 1 aA txa $end\n"));
+    g_assert_true(g_regex_match_simple(
+        "#1000000\n0aI\n#\\d+\n0aA\n#\\d+\n1aA\n#1312500\n$", text, 0, 0));
+}
+
+BARE_TEST(plugged_in_for_good, SC26C92)
+{
+    static const char *const settings[][3] = {
+        /* A property, a new value and the old one */
+        { "bench", "/machine/peripheral/lab", "/machine/peripheral/lab" },
+        { "irq", "1", "2" },
+        { "wiring", "none", "rs485" },
+    };
+
+    rig_start(BENCH " -device sc26c92,id=duart,bench=lab,irq=2,wiring=rs485");
+    for (int i = 0; i < ARRAY_SIZE(settings); i++) {
+        g_autoptr(QDict) error = qtest_qmp_assert_failure_ref(qts,
+            "{'execute': 'qom-set', 'arguments': {'path': %s, 'property': %s, "
+            "'value': %s}}", DUART, settings[i][0], settings[i][1]);
+        g_autoptr(QDict) reply = qtest_qmp(qts,
+            "{'execute': 'qom-get', 'arguments': {'path': %s, 'property': %s}}",
+            DUART, settings[i][0]);
+
+        g_assert_nonnull(strstr(qdict_get_str(error, "desc"), "realized"));
+        g_assert_cmpstr(qdict_get_str(reply, "return"), ==, settings[i][2]);
+    }
 }
 
 BARE_TEST(stats, SC26C92)

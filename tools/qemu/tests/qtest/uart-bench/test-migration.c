@@ -51,6 +51,22 @@ CHIP_TEST(timers_fire_on_time, SC26C92)
     assert_isr(ISR_COUNTER, true);
 }
 
+CHIP_TEST(faults_stay, SC26C92)
+{
+    CALL(EXPECT, 0, VIOLATION_BIT(VIOLATION_RESERVED_READ));
+    CALL(FAULT, 0, FAULT_IRQ_STUCK, true);
+    CALL(FAULT, 0, FAULT_RX_STUCK_A, true);
+    rig_migrate();
+
+    assert_rx_status(RXRDY);
+    rd(CR);
+    assert_violation(RESERVED_READ);
+    assert_int(CALL(COUNT, 0, COUNT_VIOLATIONS), 0);
+    g_assert_false(level(INTRN));
+    CALL(FAULT, 0, FAULT_IRQ_STUCK, false);
+    g_assert_true(level(INTRN));
+}
+
 BARE_TEST(without_a_bench, SC26C92)
 {
     rig_start(MACHINE "-device sc26c92");

@@ -208,6 +208,7 @@ static uint64_t run(unsigned seed, int rounds, bool migrate)
     assert_still_works();
     rig_stop();
     g_rand_free(dice);
+    g_test_message("digest %016" PRIx64, digest);
     return digest;
 }
 

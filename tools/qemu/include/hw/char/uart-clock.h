@@ -6,10 +6,10 @@
  * oscillator, one by one if it is a pin. A clock is a source divided. Even
  * edges rise and odd edges fall.
  */
-#ifndef HW_UART_BENCH_CLOCK_H
-#define HW_UART_BENCH_CLOCK_H
+#ifndef HW_CHAR_UART_CLOCK_H
+#define HW_CHAR_UART_CLOCK_H
 
-#include "sim.h"
+#include "hw/char/uart-sim.h"
 
 #define UART_SOURCES 8
 

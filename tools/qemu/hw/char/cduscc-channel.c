@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A channel of the CDUSCC: its clocks, transmitter, receiver and commands */
 #include "qemu/osdep.h"
-#include "cduscc.h"
+#include "cduscc-internal.h"
 
 /* No source gives the divisors, so each is the nearest whole number. */
 static unsigned brg_divisor(unsigned code)
@@ -30,17 +30,17 @@ static void select_clock(const CdusccChannel *ch, bool tx, UartLine *line)
     }
 }
 
-static enum tester_parity parity(const CdusccChannel *ch)
+static UartParity parity(const CdusccChannel *ch)
 {
     bool type = cduscc_field(ch, CMR1, PARITY_TYPE);
 
     switch (cduscc_field(ch, CMR1, PARITY_MODE)) {
     case WITH_PARITY:
-        return type ? PARITY_ODD : PARITY_EVEN;
+        return type ? UART_PARITY_ODD : UART_PARITY_EVEN;
     case FORCE_PARITY:
-        return type ? PARITY_MARK : PARITY_SPACE;
+        return type ? UART_PARITY_MARK : UART_PARITY_SPACE;
     default:
-        return PARITY_NONE;
+        return UART_PARITY_NONE;
     }
 }
 
@@ -60,19 +60,14 @@ UartLine cduscc_line(const CdusccChannel *ch, bool tx)
     return line;
 }
 
-static bool has_fault(const CdusccChannel *ch, enum tester_fault of_a)
-{
-    return uart_chip_has_fault(&ch->cduscc->chip, of_a + ch->index);
-}
-
 static void route(CdusccChannel *ch)
 {
     UartChip *chip = &ch->cduscc->chip;
     bool looped = cduscc_is_looped(ch);
     bool txd = ch->tx.shifter.level;
-    bool rxd = uart_chip_level(chip, CHIP_PIN_RXD(ch->index));
+    bool rxd = uart_chip_level(chip, UART_PIN_RXD(ch->index));
 
-    uart_chip_set_output(chip, CHIP_PIN_TXD(ch->index), looped || txd);
+    uart_chip_set_output(chip, UART_PIN_TXD(ch->index), looped || txd);
     uart_rx_input(&ch->rx.shifter, looped ? txd : rxd);
 }
 
@@ -85,7 +80,7 @@ static bool tx_may_start(const CdusccChannel *ch)
 {
     return ch->tx.fill &&
            !(cduscc_field(ch, TPR, CTS) &&
-             uart_chip_level(&ch->cduscc->chip, CHIP_PIN_CTS(ch->index)));
+             uart_chip_level(&ch->cduscc->chip, UART_PIN_CTS(ch->index)));
 }
 
 static void tx_poke(CdusccChannel *ch)
@@ -140,10 +135,10 @@ void cduscc_tx_load(CdusccChannel *ch, uint8_t data)
     CdusccTx *tx = &ch->tx;
 
     if (!tx->enabled || tx->disabling) {
-        cduscc_violation(ch, VIOLATION_TX_DISABLED,
+        cduscc_violation(ch, UART_VIOLATION_TX_DISABLED,
                          "0x%02x loaded into a disabled transmitter", data);
     } else if (!cduscc_tx_ready(ch)) {
-        cduscc_violation(ch, VIOLATION_TX_FULL,
+        cduscc_violation(ch, UART_VIOLATION_TX_FULL,
                          "0x%02x loaded into a full transmit FIFO", data);
     } else {
         tx->fifo[tx->fill++] = data;
@@ -153,7 +148,7 @@ void cduscc_tx_load(CdusccChannel *ch, uint8_t data)
 
 bool cduscc_rx_ready(const CdusccChannel *ch)
 {
-    return ch->rx.ready || has_fault(ch, FAULT_RX_STUCK_A);
+    return ch->rx.ready || ch->cduscc->chip.stuck[ch->index].rx_ready;
 }
 
 static void rx_show_head(CdusccChannel *ch)
@@ -166,7 +161,7 @@ static uint8_t rx_byte(CdusccChannel *ch, UartFormat format, unsigned character)
 {
     uint8_t byte = character;
 
-    if (character & CHAR_NINTH && !cduscc_field(ch, RPR, STRIP_PARITY)) {
+    if (character & UART_CHAR_NINTH && !cduscc_field(ch, RPR, STRIP_PARITY)) {
         byte |= BIT(format.data_bits);
     }
     return byte | uart_chip_junk(&ch->cduscc->chip) << uart_format_bits(format);
@@ -182,8 +177,9 @@ static void rx_queue(CdusccChannel *ch, UartFormat format, unsigned character)
         uart_chip_overrun(&ch->cduscc->chip, ch->index);
         return;
     }
-    status |= character & CHAR_PARITY_ERROR ? RSR_PARITY : 0;
-    status |= character & (CHAR_FRAMING_ERROR | CHAR_BREAK) ? RSR_FRAMING : 0;
+    status |= character & UART_CHAR_PARITY_ERROR ? RSR_PARITY : 0;
+    status |= character & (UART_CHAR_FRAMING_ERROR | UART_CHAR_BREAK)
+              ? RSR_FRAMING : 0;
     status |= (uint8_t)character == ch->reg[CDUSCC_S1R] ? RSR_MATCH : 0;
     rx->fifo[rx->fill++] = status << 8 | rx_byte(ch, format, character);
     if (rx->fill == 1) {
@@ -197,10 +193,10 @@ static void rx_character(void *opaque, unsigned bits)
     UartFormat format = cduscc_line(ch, false).format;
     unsigned character = uart_format_decode(format, bits);
 
-    if (character & CHAR_BREAK) {
+    if (character & UART_CHAR_BREAK) {
         ch->reg[CDUSCC_RSR] |= RSR_BREAK;
     }
-    if (!(character & CHAR_BREAK) || ch->cduscc->break_character) {
+    if (!(character & UART_CHAR_BREAK) || ch->cduscc->break_character) {
         rx_queue(ch, format, character);
     }
     ch->rx.ready = true;
@@ -214,7 +210,7 @@ uint8_t cduscc_rx_read(CdusccChannel *ch)
     uint8_t data = rx->fill ? rx->fifo[0] : 0;
 
     if (!cduscc_rx_ready(ch)) {
-        cduscc_violation(ch, VIOLATION_RX_EMPTY,
+        cduscc_violation(ch, UART_VIOLATION_RX_EMPTY,
                          "read of an empty receive FIFO");
         return uart_chip_junk(&ch->cduscc->chip);
     }
@@ -253,7 +249,7 @@ void cduscc_command(CdusccChannel *ch, uint8_t command)
         ch->rx.enabled = false;
         break;
     default:
-        cduscc_violation(ch, VIOLATION_UNKNOWN, "command 0x%02x", command);
+        cduscc_violation(ch, UART_VIOLATION_UNKNOWN, "command 0x%02x", command);
         break;
     }
 }
@@ -262,9 +258,9 @@ void cduscc_channel_configure(CdusccChannel *ch)
 {
     UartLine tx = cduscc_line(ch, true), rx = cduscc_line(ch, false);
     bool gated = cduscc_field(ch, RPR, DCD) &&
-                 uart_chip_level(&ch->cduscc->chip, CHIP_PIN_DCD(ch->index));
+                 uart_chip_level(&ch->cduscc->chip, UART_PIN_DCD(ch->index));
 
-    if (has_fault(ch, FAULT_TX_STUCK_A)) {
+    if (ch->cduscc->chip.stuck[ch->index].tx_clock) {
         tx.clock.divisor = 0;
     }
     uart_tx_set_line(&ch->tx.shifter, &tx);

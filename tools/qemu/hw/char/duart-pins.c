@@ -3,7 +3,7 @@
 #include "qemu/osdep.h"
 #include "qemu/log.h"
 #include "qemu/timer.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 /* The change detectors sample at 38.4 kHz, with 3.6864 MHz on X1. */
 #define SAMPLER_DIVISOR 96
@@ -17,7 +17,7 @@ static uint8_t input_levels(const Duart *s, unsigned count)
     uint8_t levels = 0;
 
     for (int i = 0; i < count; i++) {
-        levels |= uart_chip_level(&s->chip, CHIP_PIN_IP(i)) << i;
+        levels |= uart_chip_level(&s->chip, UART_PIN_IP(i)) << i;
     }
     return levels;
 }
@@ -175,9 +175,9 @@ void duart_update(Duart *s)
     uint8_t levels = output_levels(s, isr);
 
     for (int i = 0; i < UART_OUTPUTS; i++) {
-        uart_chip_set_output(&s->chip, CHIP_PIN_OP(i), levels & BIT(i));
+        uart_chip_set_output(&s->chip, UART_PIN_OP(i), levels & BIT(i));
     }
-    uart_chip_set_output(&s->chip, CHIP_PIN_INTRN, !(isr & s->imr));
+    uart_chip_set_output(&s->chip, UART_PIN_INTRN, !(isr & s->imr));
     uart_chip_changed(&s->chip);
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The DUART's receiver */
 #include "qemu/osdep.h"
-#include "duart.h"
+#include "duart-internal.h"
 #include "trace.h"
 
 #define WATCHDOG_BITS 64
@@ -18,7 +18,7 @@ static bool is_full(const DuartChannel *ch)
 
 static bool is_stuck(const DuartChannel *ch)
 {
-    return uart_chip_has_fault(&ch->duart->chip, FAULT_RX_STUCK_A + ch->index);
+    return ch->duart->chip.stuck[ch->index].rx_ready;
 }
 
 static uint8_t head_errors(const DuartRx *rx)
@@ -53,8 +53,7 @@ static unsigned interrupt_level(const DuartChannel *ch)
 
 bool duart_rx_interrupt(const DuartChannel *ch)
 {
-    if (is_stuck(ch) || uart_chip_has_fault(&ch->duart->chip,
-                                            FAULT_RX_IRQ_STUCK_A + ch->index)) {
+    if (is_stuck(ch) || ch->duart->chip.stuck[ch->index].rx_interrupt) {
         return true;
     }
     if (ch->rx.shifter.state == UART_RX_OFF &&
@@ -115,7 +114,7 @@ uint8_t duart_rx_read(DuartChannel *ch)
     }
     if (!rx->fill) {
         if (!is_stuck(ch)) {
-            duart_violation(ch, VIOLATION_RX_EMPTY,
+            duart_violation(ch, UART_VIOLATION_RX_EMPTY,
                             "read of an empty receive FIFO");
         }
         return data;
@@ -172,13 +171,14 @@ static uint8_t character_status(const DuartChannel *ch, unsigned character)
     const Duart *s = ch->duart;
     uint8_t status = 0;
 
-    if (character & (duart_is_multidrop(ch) ? CHAR_NINTH : CHAR_PARITY_ERROR)) {
+    if (character & (duart_is_multidrop(ch) ? UART_CHAR_NINTH
+                                            : UART_CHAR_PARITY_ERROR)) {
         status |= SR_PARITY;
     }
-    if (character & CHAR_FRAMING_ERROR) {
+    if (character & UART_CHAR_FRAMING_ERROR) {
         status |= SR_FRAMING;
     }
-    if (character & CHAR_BREAK) {
+    if (character & UART_CHAR_BREAK) {
         status |= SR_BREAK;
         status |= duart_reading(s, s->break_sets_fe) ? SR_FRAMING : 0;
     }
@@ -199,7 +199,7 @@ static void character_done(void *opaque, unsigned bits)
     if (duart_mode(ch) == MODE_REMOTE_LOOP || unwanted) {
         return;
     }
-    trace_duart_rx(ch->duart->chip.slot, 'A' + ch->index, character & 0xff,
+    trace_duart_rx(ch->duart->chip.index, 'A' + ch->index, character & 0xff,
                    status, uart_sim_now());
     rx->break_change |= !!(status & SR_BREAK);
     if (is_full(ch)) {

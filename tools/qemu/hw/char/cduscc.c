@@ -3,7 +3,7 @@
 #include "qemu/osdep.h"
 #include "hw/qdev-properties.h"
 #include "qapi/error.h"
-#include "cduscc.h"
+#include "cduscc-internal.h"
 
 #define MAX_X1_HZ 16000000
 #define IVR_AFTER_RESET 0x0f
@@ -52,7 +52,7 @@ static void drive_outputs(CdusccChannel *ch)
     bool gpo2 = cduscc_field(ch, PCR, GPO2_IS_RTS)
                 ? rts : cduscc_field(ch, OMR, GPO2);
 
-    uart_chip_set_output(chip, CHIP_PIN_RTS(ch->index),
+    uart_chip_set_output(chip, UART_PIN_RTS(ch->index),
                          !(rts && cduscc_field(ch, PCR, SYNOUT_IS_RTS)));
     uart_chip_set_output(chip, CDUSCC_PIN_GPO1(ch->index), !(free && gpo1));
     uart_chip_set_output(chip, CDUSCC_PIN_GPO2(ch->index), !(free && gpo2));
@@ -66,7 +66,7 @@ void cduscc_update(Cduscc *s)
         drive_outputs(&s->channel[i]);
         irq |= interrupts(&s->channel[i]);
     }
-    uart_chip_set_output(&s->chip, CHIP_PIN_INTRN, !irq);
+    uart_chip_set_output(&s->chip, UART_PIN_INTRN, !irq);
     uart_chip_changed(&s->chip);
 }
 
@@ -156,9 +156,9 @@ static void cduscc_input(UartChip *chip, unsigned pin, bool level)
 {
     for (int i = 0; i < UART_CHANNELS; i++) {
         CdusccChannel *ch = &to_cduscc(chip)->channel[i];
-        bool modem = pin == CHIP_PIN_CTS(i) || pin == CHIP_PIN_DCD(i);
+        bool modem = pin == UART_PIN_CTS(i) || pin == UART_PIN_DCD(i);
 
-        if (modem || pin == CHIP_PIN_RXD(i)) {
+        if (modem || pin == UART_PIN_RXD(i)) {
             ch->inputs_changed |= modem;
             cduscc_channel_configure(ch);
         }
@@ -184,20 +184,6 @@ static bool cduscc_can_receive(UartChip *chip, unsigned channel)
 static bool cduscc_rx_is_patient(UartChip *chip, unsigned channel)
 {
     return uart_rx_is_patient(&to_cduscc(chip)->channel[channel].rx.shifter);
-}
-
-static uint64_t cduscc_peek(UartChip *chip, unsigned channel,
-                            enum tester_peek what)
-{
-    CdusccChannel *ch = &to_cduscc(chip)->channel[channel];
-    const uint64_t values[] = {
-        [PEEK_RX_ENABLED] = ch->rx.enabled,
-        [PEEK_TX_ENABLED] = ch->tx.enabled,
-        [PEEK_RX_FILL] = ch->rx.fill,
-        [PEEK_TX_FILL] = ch->tx.fill,
-    };
-
-    return what < ARRAY_SIZE(values) ? values[what] : 0;
 }
 
 static void cduscc_realize(DeviceState *dev, Error **errp)
@@ -270,7 +256,6 @@ static void cduscc_class_init(ObjectClass *klass, void *data)
     cc->line = cduscc_far_line;
     cc->can_receive = cduscc_can_receive;
     cc->rx_is_patient = cduscc_rx_is_patient;
-    cc->peek = cduscc_peek;
 }
 
 static const TypeInfo cduscc_types[] = {

@@ -4,7 +4,7 @@
  * lists what they leave open.
  */
 #include "qemu/osdep.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 #define MHZ 1000000
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The DUART's saved state. A released field never moves or changes meaning. */
 #include "qemu/osdep.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 static bool tx_readings_needed(void *opaque)
 {

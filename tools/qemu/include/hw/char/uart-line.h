@@ -1,18 +1,32 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The two ends of a serial wire: bits to levels in time, and back */
-#ifndef HW_UART_BENCH_LINE_H
-#define HW_UART_BENCH_LINE_H
+#ifndef HW_CHAR_UART_LINE_H
+#define HW_CHAR_UART_LINE_H
 
-#include "hw/uart-bench/tester-regs.h"
-#include "clock.h"
+#include "hw/char/uart-clock.h"
 
 /* Edges of a clock in one bit */
 #define UART_16X 32
 #define UART_1X 2
 
+typedef enum UartParity {
+    UART_PARITY_NONE,
+    UART_PARITY_EVEN,
+    UART_PARITY_ODD,
+    UART_PARITY_SPACE,
+    UART_PARITY_MARK,
+    UART_PARITY_TAG,        /* the ninth bit is UART_CHAR_NINTH */
+} UartParity;
+
+/* Flags above a character's eight bits */
+#define UART_CHAR_NINTH         0x100   /* received: the parity bit's level */
+#define UART_CHAR_PARITY_ERROR  0x200
+#define UART_CHAR_FRAMING_ERROR 0x400
+#define UART_CHAR_BREAK         0x800   /* received only */
+
 typedef struct UartFormat {
     uint8_t data_bits;
-    uint8_t parity;         /* enum tester_parity */
+    uint8_t parity;         /* UartParity */
     uint8_t stop_16ths;
 } UartFormat;
 
@@ -26,10 +40,10 @@ typedef struct UartLine {
 /* The number of bits between the start bit and the stop bit */
 static inline unsigned uart_format_bits(UartFormat format)
 {
-    return format.data_bits + (format.parity != PARITY_NONE);
+    return format.data_bits + (format.parity != UART_PARITY_NONE);
 }
 
-/* Between a character with CHAR_* flags and its data, parity and stop bits */
+/* Between a character with its flags, and its data, parity and stop bits */
 unsigned uart_format_encode(UartFormat format, unsigned character);
 unsigned uart_format_decode(UartFormat format, unsigned bits);
 

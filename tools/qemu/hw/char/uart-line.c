@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The two ends of a serial wire: bits to levels in time, and back */
 #include "qemu/osdep.h"
+#include "hw/char/uart-line.h"
 #include "qemu/bitops.h"
-#include "line.h"
 
 #define MAX_BITS 9
 
@@ -14,14 +14,14 @@ static bool parity_bit(UartFormat format, unsigned character)
     bool odd_ones = ctpop8(extract32(character, 0, format.data_bits)) & 1;
 
     switch (format.parity) {
-    case PARITY_EVEN:
+    case UART_PARITY_EVEN:
         return odd_ones;
-    case PARITY_ODD:
+    case UART_PARITY_ODD:
         return !odd_ones;
-    case PARITY_TAG:
-        return character & CHAR_NINTH;
+    case UART_PARITY_TAG:
+        return character & UART_CHAR_NINTH;
     default:
-        return format.parity == PARITY_MARK;
+        return format.parity == UART_PARITY_MARK;
     }
 }
 
@@ -29,11 +29,12 @@ unsigned uart_format_encode(UartFormat format, unsigned character)
 {
     unsigned bits = extract32(character, 0, format.data_bits);
 
-    if (format.parity != PARITY_NONE &&
-        parity_bit(format, character) != !!(character & CHAR_PARITY_ERROR)) {
+    if (format.parity != UART_PARITY_NONE &&
+        parity_bit(format, character) !=
+        !!(character & UART_CHAR_PARITY_ERROR)) {
         bits |= BIT(format.data_bits);
     }
-    if (!(character & CHAR_FRAMING_ERROR)) {
+    if (!(character & UART_CHAR_FRAMING_ERROR)) {
         bits |= BIT(uart_format_bits(format));
     }
     return bits;
@@ -43,18 +44,18 @@ unsigned uart_format_decode(UartFormat format, unsigned bits)
 {
     unsigned character = extract32(bits, 0, format.data_bits);
 
-    if (format.parity != PARITY_NONE) {
+    if (format.parity != UART_PARITY_NONE) {
         bool ninth = bits & BIT(format.data_bits);
 
-        character |= ninth ? CHAR_NINTH : 0;
+        character |= ninth ? UART_CHAR_NINTH : 0;
         if (ninth != parity_bit(format, character)) {
-            character |= CHAR_PARITY_ERROR;
+            character |= UART_CHAR_PARITY_ERROR;
         }
     }
     if (!bits) {
-        character |= CHAR_BREAK;
+        character |= UART_CHAR_BREAK;
     } else if (!(bits & BIT(uart_format_bits(format)))) {
-        character |= CHAR_FRAMING_ERROR;
+        character |= UART_CHAR_FRAMING_ERROR;
     }
     return character;
 }

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* An event queue that trails the virtual clock */
 #include "qemu/osdep.h"
+#include "hw/char/uart-sim.h"
 #include "qemu/timer.h"
-#include "sim.h"
+#include "system/runstate.h"
 
 /* Far more than can happen at once without feedback */
 #define RACING_EVENTS 256
@@ -78,6 +79,18 @@ static void catch_up(void *opaque)
 {
     uart_sim_enter();
     uart_sim_leave();
+}
+
+static void run_state_changed(void *opaque, bool running, RunState state)
+{
+    if (!running) {
+        catch_up(NULL);
+    }
+}
+
+void uart_sim_catch_up_on_stop(void)
+{
+    qemu_add_vm_change_state_handler(run_state_changed, NULL);
 }
 
 void uart_event_init(UartEvent *ev, UartEventFn *run, UartDeadlineFn *deadline,

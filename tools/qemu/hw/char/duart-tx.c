@@ -2,7 +2,7 @@
 /* The DUART's transmitter */
 #include "qemu/osdep.h"
 #include "qemu/timer.h"
-#include "duart.h"
+#include "duart-internal.h"
 #include "trace.h"
 
 /* After the next falling edge, so that a start bit is within 3/16 bit */
@@ -84,7 +84,7 @@ static bool may_start(const DuartChannel *ch)
 {
     return has_data(ch) &&
            !(FIELD_EX8(ch->mr[2], MR2, CTS) &&
-             uart_chip_level(&ch->duart->chip, CHIP_PIN_CTS(ch->index)));
+             uart_chip_level(&ch->duart->chip, UART_PIN_CTS(ch->index)));
 }
 
 static bool may_hold(const DuartChannel *ch)
@@ -103,7 +103,7 @@ void duart_tx_route(DuartChannel *ch)
 {
     UartChip *chip = &ch->duart->chip;
     bool txd = ch->tx.shifter.level;
-    bool rxd = uart_chip_level(chip, CHIP_PIN_RXD(ch->index));
+    bool rxd = uart_chip_level(chip, UART_PIN_RXD(ch->index));
 
     if (duart_mode(ch) == MODE_LOCAL_LOOP) {
         rxd = txd;
@@ -112,7 +112,7 @@ void duart_tx_route(DuartChannel *ch)
                (ch->tx.state == TX_MARK && ch->rx.echo.armed)) {
         txd = ch->rx.echo_level;
     }
-    uart_chip_set_output(chip, CHIP_PIN_TXD(ch->index), txd);
+    uart_chip_set_output(chip, UART_PIN_TXD(ch->index), txd);
     uart_rx_input(&ch->rx.shifter, rxd);
 }
 
@@ -210,7 +210,7 @@ static void next_character(DuartChannel *ch)
 
 static unsigned address_tag(const DuartChannel *ch)
 {
-    return FIELD_EX8(ch->mr[1], MR1, PARITY_TYPE) ? CHAR_NINTH : 0;
+    return FIELD_EX8(ch->mr[1], MR1, PARITY_TYPE) ? UART_CHAR_NINTH : 0;
 }
 
 static unsigned stop_edges(const UartLine *line)
@@ -228,9 +228,9 @@ static void transfer(DuartChannel *ch)
     tx->holding = false;
     /* Only Exar's FIFO holds the tag. */
     if (!ch->duart->variant->exar) {
-        character = (character & ~CHAR_NINTH) | address_tag(ch);
+        character = (character & ~UART_CHAR_NINTH) | address_tag(ch);
     }
-    trace_duart_tx(ch->duart->chip.slot, 'A' + ch->index, character & 0xff,
+    trace_duart_tx(ch->duart->chip.index, 'A' + ch->index, character & 0xff,
                    uart_sim_now());
 
     tx->state = TX_DATA;
@@ -325,10 +325,10 @@ void duart_tx_load(DuartChannel *ch, uint8_t data)
     DuartTx *tx = &ch->tx;
 
     if (!accepts_data(ch)) {
-        duart_violation(ch, VIOLATION_TX_DISABLED,
+        duart_violation(ch, UART_VIOLATION_TX_DISABLED,
                         "0x%02x loaded into a disabled transmitter", data);
     } else if (!free_places(ch)) {
-        duart_violation(ch, VIOLATION_TX_FULL,
+        duart_violation(ch, UART_VIOLATION_TX_FULL,
                         "0x%02x loaded into a full transmit FIFO", data);
     } else {
         bool was_empty = is_empty(tx);
@@ -382,12 +382,12 @@ void duart_tx_disable(DuartChannel *ch)
     }
     tx->enabled = false;
     if (disable_is_too_soon(tx) && !ch->duart->variant->exar) {
-        duart_violation(ch, VIOLATION_TX_DISABLE_RACE,
+        duart_violation(ch, UART_VIOLATION_TX_DISABLE_RACE,
                         "disabled too soon after a load: %u byte(s) lost",
                         tx->fill);
         discard(tx);
     } else if (tx->fill && ch->duart->variant->unknown_tx_disable) {
-        duart_violation(ch, VIOLATION_UNKNOWN,
+        duart_violation(ch, UART_VIOLATION_UNKNOWN,
                         "disabled with a character in the holding register");
     } else if (is_empty(tx) && ch->duart->late_disable_negates_rts) {
         start_turnaround(ch);
@@ -409,7 +409,7 @@ void duart_tx_set_break(DuartChannel *ch, bool on)
     DuartTx *tx = &ch->tx;
 
     if (on && !tx->enabled) {
-        duart_violation(ch, VIOLATION_TX_DISABLED,
+        duart_violation(ch, UART_VIOLATION_TX_DISABLED,
                         "start break with the transmitter disabled");
         return;
     }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Clocks that cost nothing while they tick */
 #include "qemu/osdep.h"
+#include "hw/char/uart-clock.h"
 #include "qemu/host-utils.h"
 #include "qemu/timer.h"
-#include "clock.h"
 
 #define NS_PER_EDGE_AT_1HZ (NANOSECONDS_PER_SECOND / 2)
 

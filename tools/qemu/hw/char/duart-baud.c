@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The DUART's baud rate generator, clock selectors and character formats */
 #include "qemu/osdep.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 /* X1 over the 16X clock, for a rate that 3.6864 MHz makes exactly */
 #define B(baud) (230400 / (baud))
@@ -85,19 +85,19 @@ static unsigned clock_pin(const DuartChannel *ch, bool tx)
     return ch->index ? ch->duart->variant->rxb_clock_pin : 4;
 }
 
-static enum tester_parity parity(uint8_t mr1)
+static UartParity parity(uint8_t mr1)
 {
     bool type = FIELD_EX8(mr1, MR1, PARITY_TYPE);
 
     switch (FIELD_EX8(mr1, MR1, PARITY_MODE)) {
     case WITH_PARITY:
-        return type ? PARITY_ODD : PARITY_EVEN;
+        return type ? UART_PARITY_ODD : UART_PARITY_EVEN;
     case FORCE_PARITY:
-        return type ? PARITY_MARK : PARITY_SPACE;
+        return type ? UART_PARITY_MARK : UART_PARITY_SPACE;
     case NO_PARITY:
-        return PARITY_NONE;
+        return UART_PARITY_NONE;
     default:
-        return PARITY_TAG;
+        return UART_PARITY_TAG;
     }
 }
 
@@ -145,8 +145,7 @@ UartLine duart_line(const DuartChannel *ch, bool tx)
     UartLine line = make_line(ch, duart_mode(ch) == MODE_LOCAL_LOOP ||
                                   (tx && !duart_is_echoing(ch)));
 
-    if (tx && uart_chip_has_fault(&ch->duart->chip,
-                                  FAULT_TX_STUCK_A + ch->index)) {
+    if (tx && ch->duart->chip.stuck[ch->index].tx_clock) {
         line.clock.divisor = 0;
     }
     return line;

@@ -1,13 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The SC26C92 DUART and its relatives. Names are the data sheets'. */
-#ifndef HW_UART_BENCH_DUART_H
-#define HW_UART_BENCH_DUART_H
+/* What the DUART's files share. Names are the data sheets'. */
+#ifndef HW_CHAR_DUART_INTERNAL_H
+#define HW_CHAR_DUART_INTERNAL_H
 
 #include "hw/char/duart.h"
 #include "hw/registerfields.h"
-#include "chip.h"
-
-OBJECT_DECLARE_TYPE(Duart, DuartClass, DUART)
 
 /* A channel's registers, read and written. Channel B's are 8 higher. */
 enum {
@@ -96,7 +93,6 @@ FIELD(OPCR, OP2, 0, 2)
 FIELD(OPCR, OP3, 2, 2)
 enum { OP_OPR, OP_TXC_16X = 1, OP_CT = 1, OP_TXC_1X, OP_RXC_1X };
 
-#define DUART_MAX_FIFO 16
 #define DUART_BRG_CODES 13
 #define DUART_DETECTORS 4
 
@@ -127,7 +123,7 @@ typedef struct DuartFifos {
 #define DUART_NO_PIN 0
 
 /* What the data sheets say differently */
-typedef struct DuartVariant {
+struct DuartVariant {
     const char *name;
     const char *description;
     uint32_t min_hz;
@@ -139,7 +135,7 @@ typedef struct DuartVariant {
     uint32_t recovery_ns;
 
     /* The same chip with its I/M pin grounded, if it has one */
-    const struct DuartVariant *motorola_bus;
+    const DuartVariant *motorola_bus;
 
     const DuartFifos *fifos;
     const DuartFifos *deep_fifos;   /* with MR0A[3] set, if it has the bit */
@@ -178,145 +174,6 @@ typedef struct DuartVariant {
     /* Each use of these two says what differs. */
     bool exar;                  /* the XR88C92's sheet; not the XR68C681 */
     bool ti;
-} DuartVariant;
-
-typedef enum DuartTxState {
-    TX_IDLE,
-    TX_SYNC,            /* from a load to the start bit */
-    TX_START,
-    TX_DATA,
-    TX_BREAK_SOON,
-    TX_BREAK,
-    TX_BREAK_ENDING,
-    TX_MARK,            /* after a break, or an echoed stop bit */
-} DuartTxState;
-
-typedef struct DuartTx {
-    UartTx shifter;
-    UartCountdown turnaround;
-    uint16_t fifo[DUART_MAX_FIFO];
-    uint8_t fill;
-    uint8_t state;
-    int64_t sync_edge;      /* where the 1X clock last fell */
-    int64_t safe_ns;        /* until when a disable loses what was loaded */
-    bool enabled;
-    bool was_reset;         /* and not enabled since */
-    bool was_empty;         /* when the character in TX_SYNC was loaded */
-    bool wants_break;
-    uint8_t level;          /* as latched at the last access to the FIFO */
-    /* Only under another reading */
-    bool never_loaded;      /* since the enable, so TxEMT is not set */
-    bool holding;           /* @held waits for CTS in the shift register */
-    uint16_t held;
-} DuartTx;
-
-typedef struct DuartRx {
-    UartRx shifter;
-    UartCountdown watchdog;
-    UartCountdown echo;
-    /* Status in the high byte, as in SR */
-    uint16_t fifo[DUART_MAX_FIFO];
-    uint16_t waiting;
-    uint8_t read_at;
-    uint8_t write_at;
-    uint8_t fill;
-    uint8_t block_errors;
-    int64_t sync_edge;      /* where the 1X clock last rose */
-    bool has_waiting;
-    bool enabled;
-    bool was_reset;
-    bool overrun;
-    bool break_change;
-    bool timed_out;
-    bool holds_off;         /* RTS is negated, if MR1[7] allows */
-    bool echo_next;
-    bool echo_is_new;       /* echo_next has not been sent yet */
-    bool echo_level;
-    uint8_t level;          /* as latched at the last access to the FIFO */
-    /* Only under another reading */
-    bool break_stays;       /* SR[7], after its character was read */
-} DuartRx;
-
-typedef struct DuartChannel {
-    Duart *duart;
-    unsigned index;
-    uint8_t mr[3];
-    uint8_t mr_pointer;
-    uint8_t csr;
-    bool extend[2];         /* the receiver's, then the transmitter's */
-    int64_t next_command_ns;
-    DuartTx tx;
-    DuartRx rx;
-} DuartChannel;
-
-typedef struct DuartCounter {
-    UartCountdown countdown;
-    UartClock input;
-    int64_t origin;         /* the input's tick at which @loaded was loaded */
-    uint32_t loaded;
-    uint16_t preset;
-    uint8_t timeout_channels;
-    bool timer;
-    bool running;
-    bool ready;
-    bool expired;
-    uint64_t commands;
-} DuartCounter;
-
-/* OP2 or OP3, while it shows a clock */
-typedef struct DuartClockPin {
-    Duart *duart;
-    UartCountdown countdown;
-    bool too_fast;          /* has been logged */
-} DuartClockPin;
-
-struct Duart {
-    UartChip chip;
-
-    const DuartVariant *variant;
-    DuartChannel channel[UART_CHANNELS];
-    DuartCounter ct;
-    DuartClockPin clock_pin[2];
-    UartCountdown sampler;
-    uint8_t acr;
-    uint8_t imr;
-    uint8_t opcr;
-    uint8_t opr;
-    uint8_t ivr;
-    uint8_t deltas;
-    uint8_t last_sample;
-    uint8_t accepted;       /* IP0-IP3, as the detectors know them */
-    bool brg_test;
-    int64_t oscillator_ns;  /* when it will have started */
-    UartEvent oscillator;   /* pending while it starts */
-    bool starts_cold;       /* with the supply, not by a command */
-
-    /* Readings of unclear text */
-    OnOffAuto break_sets_fe;
-    OnOffAuto read_restarts_watchdog;
-    bool short_break_end;
-    bool late_disable_negates_rts;
-    bool disable_keeps_waiting;
-    bool disabled_rx_interrupts;
-    bool turnaround_drains;
-    bool regular_rates;
-    bool break_flag_stays;
-    bool empty_watchdog;
-    bool tx_interrupt_is_txrdy;
-    bool enable_sets_txemt;
-    bool underrun_negates_rts;
-    bool cts_holds_in_shifter;
-    bool ports_need_clock;
-    bool auto_dtack;
-    uint8_t command_gap;
-    uint32_t oscillator_start_us;
-    uint32_t cold_start_us;
-    bool boot_brg_test;
-    bool level_needs_cpu;
-    bool deep_at_reset;
-    bool reported_faults;
-    bool motorola_bus;
-    uint8_t extend_at_reset;
 };
 
 struct DuartClass {
@@ -361,12 +218,6 @@ static inline bool duart_has_reported_faults(const Duart *s)
     return s->variant->ti && s->reported_faults;
 }
 
-/* X1 is stopped too while the oscillator starts. */
-static inline bool duart_is_powered_down(const Duart *s)
-{
-    return s->chip.x1_stopped && !uart_event_pending(&s->oscillator);
-}
-
 static inline bool duart_ports_are_dead(const Duart *s)
 {
     return s->ports_need_clock && s->chip.x1_stopped;
@@ -380,7 +231,6 @@ static inline bool duart_reading(const Duart *s, OnOffAuto reading)
 }
 
 /* duart.c */
-uint8_t duart_isr(const Duart *s);
 /* Passes a change of mode or clock on to all that depends on it. */
 void duart_configure(Duart *s);
 

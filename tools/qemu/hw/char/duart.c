@@ -4,7 +4,7 @@
 #include "hw/qdev-properties.h"
 #include "qapi/error.h"
 #include "qemu/timer.h"
-#include "duart.h"
+#include "duart-internal.h"
 #include "trace.h"
 
 #define DEFAULT_X1_HZ 3686400
@@ -33,9 +33,14 @@ uint8_t duart_isr(const Duart *s)
            (s->deltas & FIELD_EX8(s->acr, ACR, DELTA_INT) ? ISR_INPUT : 0);
 }
 
-static uint8_t status(const DuartChannel *ch)
+uint8_t duart_status(const DuartChannel *ch)
 {
     return duart_rx_status(ch) | duart_tx_status(ch);
+}
+
+unsigned duart_fifo_depth(const Duart *s, bool tx)
+{
+    return tx ? duart_fifos(s)->tx_depth : duart_fifos(s)->rx_depth;
 }
 
 void duart_configure(Duart *s)
@@ -224,7 +229,7 @@ static uint8_t read_test(DuartChannel *ch)
     if (s->variant->read_2 == READ_2_BRG_TEST && ch->index == 0) {
         s->brg_test = !s->brg_test;
     } else {
-        duart_violation(ch, VIOLATION_RESERVED_READ,
+        duart_violation(ch, UART_VIOLATION_RESERVED_READ,
                         "read of the reserved address 0x%x",
                         DUART_TEST + (ch->index << CHANNEL_SHIFT));
     }
@@ -255,12 +260,12 @@ static int acknowledge(Duart *s)
 {
     const DuartVariant *v = s->variant;
 
-    if (!v->has_ivr || !uart_chip_is_on_bus(&s->chip) ||
+    if (!v->has_ivr || !uart_chip_sees_iack(&s->chip) ||
         !(v->always_acknowledges || duart_isr(s) & s->imr)) {
         return -1;
     }
     if (hangs_bus(s)) {
-        uart_chip_violation(&s->chip, VIOLATION_BUS_HANG,
+        uart_chip_violation(&s->chip, UART_VIOLATION_BUS_HANG,
                             "no DTACKN for IACKN while powered down");
         return -1;
     }
@@ -280,7 +285,8 @@ int duart_iack(DeviceState *dev)
 static bool check_register_c(Duart *s)
 {
     if (s->variant->unknown_register_c) {
-        uart_chip_violation(&s->chip, VIOLATION_UNKNOWN, "use of address 0xc");
+        uart_chip_violation(&s->chip, UART_VIOLATION_UNKNOWN,
+                            "use of address 0xc");
     }
     return !s->variant->unknown_register_c;
 }
@@ -289,7 +295,7 @@ static bool check_register_c(Duart *s)
 static unsigned decode(Duart *s, unsigned reg, DuartChannel **ch)
 {
     if (hangs_bus(s)) {
-        uart_chip_violation(&s->chip, VIOLATION_BUS_HANG,
+        uart_chip_violation(&s->chip, UART_VIOLATION_BUS_HANG,
                             "no DTACKN for register 0x%x while powered down",
                             reg);
     }
@@ -311,7 +317,7 @@ static uint8_t read_command(DuartChannel *ch, unsigned reg)
         value = uart_chip_junk(&s->chip);
         s->ct.commands++;
         if (duart_is_powered_down(s)) {
-            uart_chip_violation(&s->chip, VIOLATION_POWERED_DOWN,
+            uart_chip_violation(&s->chip, UART_VIOLATION_POWERED_DOWN,
                                 "a C/T command with no oscillator");
         } else if (s->chip.x1_stopped) {
             /* Lost, but the sheets forbid only writes to CR at this time. */
@@ -337,13 +343,13 @@ static uint8_t duart_read(UartChip *chip, unsigned address)
     case DUART_MR:
         return read_mr(ch);
     case DUART_SR:
-        return status(ch);
+        return duart_status(ch);
     case DUART_ISR:
         return duart_isr(s);
     case DUART_CTU:
     case DUART_CTL:
         if (s->variant->hides_timer_count && s->ct.timer) {
-            uart_chip_violation(chip, VIOLATION_RESERVED_READ,
+            uart_chip_violation(chip, UART_VIOLATION_RESERVED_READ,
                                 "read of the count in timer mode");
         }
         return duart_ct_count(s) >> (reg == DUART_CTU ? 8 : 0);
@@ -434,7 +440,7 @@ static void duart_write(UartChip *chip, unsigned address, uint8_t value)
             (reg & CHIP_REGISTER
              ? is_live(&s->channel[0]) || is_live(&s->channel[1])
              : is_live(ch))) {
-            trace_duart_live_write(chip->slot, address, value);
+            trace_duart_live_write(chip->index, address, value);
         }
         write_setting(ch, reg, value);
         return;
@@ -507,12 +513,12 @@ static void duart_input(UartChip *chip, unsigned pin, bool level)
 {
     Duart *s = to_duart(chip);
 
-    if (pin < CHIP_PIN_IP(0)) {
-        duart_tx_route(&s->channel[pin - CHIP_PIN_RXD(0)]);
+    if (pin < UART_PIN_IP(0)) {
+        duart_tx_route(&s->channel[pin - UART_PIN_RXD(0)]);
         return;
     }
-    if (pin < CHIP_PIN_CTS(UART_CHANNELS)) {
-        duart_tx_poke(&s->channel[pin - CHIP_PIN_CTS(0)]);
+    if (pin < UART_PIN_CTS(UART_CHANNELS)) {
+        duart_tx_poke(&s->channel[pin - UART_PIN_CTS(0)]);
     }
     duart_watch_inputs(s);
 }
@@ -540,41 +546,6 @@ static bool duart_can_receive(UartChip *chip, unsigned channel)
 static bool duart_rx_is_patient(UartChip *chip, unsigned channel)
 {
     return uart_rx_is_patient(&to_duart(chip)->channel[channel].rx.shifter);
-}
-
-static uint64_t duart_peek(UartChip *chip, unsigned channel,
-                           enum tester_peek what)
-{
-    Duart *s = to_duart(chip);
-    DuartChannel *ch = &s->channel[channel];
-    const uint64_t values[] = {
-        [PEEK_MR0] = ch->mr[0],
-        [PEEK_MR1] = ch->mr[1],
-        [PEEK_MR2] = ch->mr[2],
-        [PEEK_CSR] = ch->csr,
-        [PEEK_SR] = status(ch),
-        [PEEK_RX_ENABLED] = ch->rx.enabled,
-        [PEEK_TX_ENABLED] = ch->tx.enabled,
-        [PEEK_RX_FILL] = ch->rx.fill,
-        [PEEK_TX_FILL] = ch->tx.fill,
-        [PEEK_ACR] = s->acr,
-        [PEEK_IMR] = s->imr,
-        [PEEK_ISR] = duart_isr(s),
-        [PEEK_OPCR] = s->opcr,
-        [PEEK_OPR] = s->opr,
-        [PEEK_CT_PRESET] = s->ct.preset,
-        [PEEK_CT_RUNNING] = s->ct.running,
-        [PEEK_CT_COMMANDS] = s->ct.commands,
-        [PEEK_IVR] = s->ivr,
-        [PEEK_POWERED_DOWN] = duart_is_powered_down(s),
-        [PEEK_BRG_TEST] = s->brg_test,
-        [PEEK_RX_DEPTH] = duart_fifos(s)->rx_depth,
-        [PEEK_TX_DEPTH] = duart_fifos(s)->tx_depth,
-        [PEEK_RX_EXTEND] = ch->extend[false],
-        [PEEK_TX_EXTEND] = ch->extend[true],
-    };
-
-    return what < ARRAY_SIZE(values) ? values[what] : 0;
 }
 
 static void duart_realize(DeviceState *dev, Error **errp)
@@ -667,7 +638,6 @@ static void duart_class_init(ObjectClass *klass, void *data)
     cc->line = duart_far_line;
     cc->can_receive = duart_can_receive;
     cc->rx_is_patient = duart_rx_is_patient;
-    cc->peek = duart_peek;
 }
 
 static const TypeInfo duart_types[] = {

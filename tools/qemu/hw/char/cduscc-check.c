@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the CDUSCC's sources forbid, or do not describe well enough to model */
 #include "qemu/osdep.h"
-#include "cduscc.h"
+#include "cduscc-internal.h"
 
 #define MAX_PIN_HZ 10000000
 #define COMMAND_RISING_EDGES 3
@@ -9,7 +9,7 @@
 static void unknown_if(CdusccChannel *ch, bool used, const char *what)
 {
     if (used) {
-        cduscc_violation(ch, VIOLATION_UNKNOWN, "use of %s", what);
+        cduscc_violation(ch, UART_VIOLATION_UNKNOWN, "use of %s", what);
     }
 }
 
@@ -54,7 +54,7 @@ bool cduscc_check_access(CdusccChannel *ch, unsigned reg, bool write)
     const char *name = unknown_register(ch->index, reg, write);
 
     if (name) {
-        cduscc_violation(ch, VIOLATION_UNKNOWN, "%s of %s (0x%02x)",
+        cduscc_violation(ch, UART_VIOLATION_UNKNOWN, "%s of %s (0x%02x)",
                          write ? "write" : "read", name, reg);
     }
     return !name;
@@ -68,7 +68,7 @@ static void check_spacing(CdusccChannel *ch, unsigned reg)
                    reg == CDUSCC_TXFIFO;
 
     if (depends && edge < ch->command_done_edge) {
-        cduscc_violation(ch, VIOLATION_COMMAND_SPACING,
+        cduscc_violation(ch, UART_VIOLATION_COMMAND_SPACING,
                          "write of 0x%02x while a command executes", reg);
     }
     if (reg == CDUSCC_CCR) {
@@ -84,7 +84,8 @@ static void check_stopped(CdusccChannel *ch, unsigned reg, uint8_t value)
 
     if ((ch->tx.enabled || ch->rx.enabled) &&
         (mode || ((format || rate) && value != ch->reg[reg]))) {
-        cduscc_violation(ch, rate ? VIOLATION_LIVE_RATE : VIOLATION_LIVE_FORMAT,
+        cduscc_violation(ch, rate ? UART_VIOLATION_LIVE_RATE
+                                  : UART_VIOLATION_LIVE_FORMAT,
                          "write of 0x%02x while the channel is enabled", reg);
     }
 }
@@ -97,12 +98,14 @@ void cduscc_check_write(CdusccChannel *ch, unsigned reg, uint8_t value)
     switch (reg) {
     case CDUSCC_CMR1:
         if (FIELD_EX8(value, CMR1, PARITY_MODE) == RESERVED_PARITY) {
-            cduscc_violation(ch, VIOLATION_RESERVED_VALUE, "CMR1[4:3] is 01");
+            cduscc_violation(ch, UART_VIOLATION_RESERVED_VALUE,
+                             "CMR1[4:3] is 01");
         }
         break;
     case CDUSCC_CMR2:
         if (FIELD_EX8(value, CMR2, CONNECTION) == CONNECT_RESERVED) {
-            cduscc_violation(ch, VIOLATION_RESERVED_VALUE, "CMR2[7:6] is 11");
+            cduscc_violation(ch, UART_VIOLATION_RESERVED_VALUE,
+                             "CMR2[7:6] is 11");
         }
         break;
     case CDUSCC_TPR:
@@ -142,7 +145,8 @@ static void check_clock(CdusccChannel *ch, bool tx)
     unknown_if(ch, !line.clock.divisor, "a clock from the DPLL or a C/T");
     if (hz > MAX_PIN_HZ ||
         hz * 2 / line.bit_edges > tree->source[UART_SOURCE_X1].hz) {
-        cduscc_violation(ch, VIOLATION_CLOCK_RANGE, "a clock of %.0f Hz", hz);
+        cduscc_violation(ch, UART_VIOLATION_CLOCK_RANGE,
+                         "a clock of %.0f Hz", hz);
     }
 }
 

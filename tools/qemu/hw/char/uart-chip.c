@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What every two-channel serial chip has: a bus, pins, clocks and counters */
+/* What every two-channel serial chip has: a bus, pins and clocks */
 #include "qemu/osdep.h"
+#include "hw/char/uart-chip.h"
+#include "hw/char/uart-vcd.h"
 #include "hw/core/cpu.h"
 #include "hw/irq.h"
 #include "hw/qdev-clock.h"
@@ -11,86 +13,93 @@
 #include "qemu/log.h"
 #include "system/cpu-timers.h"
 #include "system/qtest.h"
-#include "chip.h"
 #include "trace.h"
 
 #define MAX_REG_SHIFT 4
 #define MAX_ACCESS_NS 100000
 /* Enough for every chip */
 #define DEFAULT_BUS_RECOVERY_NS 200
-#define MAX_REPORTS 20
+#define MAX_WARNINGS 20
 #define RING_PAUSE_NS SCALE_MS
-#define IDLE_LEVELS (MAKE_64BIT_MASK(0, CHIP_PINS) & ~BIT(CHIP_PIN_RESET))
-#define INPUT_PINS (BIT(CHIP_PIN_RXD(0)) | BIT(CHIP_PIN_RXD(1)) | \
-                    BIT(CHIP_PIN_RESET) | \
-                    MAKE_64BIT_MASK(CHIP_PIN_IP(0), UART_INPUTS))
+#define IDLE_LEVELS (MAKE_64BIT_MASK(0, UART_PINS) & ~BIT(UART_PIN_RESET))
+#define INPUT_PINS (BIT(UART_PIN_RXD(0)) | BIT(UART_PIN_RXD(1)) | \
+                    BIT(UART_PIN_RESET) | \
+                    MAKE_64BIT_MASK(UART_PIN_IP(0), UART_INPUTS))
 
-const char *const uart_violation_names[VIOLATION_KINDS] = {
-    [VIOLATION_COMMAND_SPACING] = "command-spacing",
-    [VIOLATION_RESERVED_READ] = "reserved-read",
-    [VIOLATION_TX_FULL] = "tx-full",
-    [VIOLATION_TX_DISABLED] = "tx-disabled",
-    [VIOLATION_RX_EMPTY] = "rx-empty",
-    [VIOLATION_CT_PRESET] = "ct-preset",
-    [VIOLATION_RESERVED_VALUE] = "reserved-value",
-    [VIOLATION_POWERED_DOWN] = "powered-down",
-    [VIOLATION_LIVE_FORMAT] = "live-format",
-    [VIOLATION_LIVE_RATE] = "live-rate",
-    [VIOLATION_COMMAND_CONFLICT] = "command-conflict",
-    [VIOLATION_TX_DISABLE_RACE] = "tx-disable-race",
-    [VIOLATION_BUS_WIDTH] = "bus-width",
-    [VIOLATION_BUS_HANG] = "bus-hang",
-    [VIOLATION_NEEDS_RESET] = "needs-reset",
-    [VIOLATION_CLOCK_RANGE] = "clock-range",
-    [VIOLATION_UNKNOWN] = "unknown",
-    [VIOLATION_BUS_RECOVERY] = "bus-recovery",
+static NotifierList init_notifiers = NOTIFIER_LIST_INITIALIZER(init_notifiers);
+
+const char *const uart_violation_names[UART_VIOLATION_KINDS] = {
+    [UART_VIOLATION_COMMAND_SPACING] = "command-spacing",
+    [UART_VIOLATION_RESERVED_READ] = "reserved-read",
+    [UART_VIOLATION_TX_FULL] = "tx-full",
+    [UART_VIOLATION_TX_DISABLED] = "tx-disabled",
+    [UART_VIOLATION_RX_EMPTY] = "rx-empty",
+    [UART_VIOLATION_CT_PRESET] = "ct-preset",
+    [UART_VIOLATION_RESERVED_VALUE] = "reserved-value",
+    [UART_VIOLATION_POWERED_DOWN] = "powered-down",
+    [UART_VIOLATION_LIVE_FORMAT] = "live-format",
+    [UART_VIOLATION_LIVE_RATE] = "live-rate",
+    [UART_VIOLATION_COMMAND_CONFLICT] = "command-conflict",
+    [UART_VIOLATION_TX_DISABLE_RACE] = "tx-disable-race",
+    [UART_VIOLATION_BUS_WIDTH] = "bus-width",
+    [UART_VIOLATION_BUS_HANG] = "bus-hang",
+    [UART_VIOLATION_NEEDS_RESET] = "needs-reset",
+    [UART_VIOLATION_CLOCK_RANGE] = "clock-range",
+    [UART_VIOLATION_UNKNOWN] = "unknown",
+    [UART_VIOLATION_BUS_RECOVERY] = "bus-recovery",
 };
 
-void uart_chip_violation(UartChip *chip, enum tester_violation kind,
+void uart_chip_violation(UartChip *chip, UartViolation kind,
                          const char *fmt, ...)
 {
-    g_autofree char *text = NULL;
+    g_autofree char *text = NULL, *message = NULL;
     va_list args;
 
     va_start(args, fmt);
     text = g_strdup_vprintf(fmt, args);
     va_end(args);
-    trace_uart_chip_violation(chip->slot, uart_violation_names[kind], text);
+    trace_uart_chip_violation(chip->index, uart_violation_names[kind], text);
 
-    chip->violations[kind]++;
-    if (chip->expected & VIOLATION_BIT(kind)) {
-        return;
-    }
-    chip->count[COUNT_VIOLATIONS]++;
-    if (chip->undeclared[kind]++ < MAX_REPORTS) {
-        warn_report("data sheet violation: %s %u: %s: %s (at %" PRId64 " ns)",
-                    object_get_typename(OBJECT(chip)), chip->slot,
-                    uart_violation_names[kind], text, uart_sim_now());
+    message = g_strdup_printf(
+        "data sheet violation: %s %u: %s: %s (at %" PRId64 " ns)",
+        object_get_typename(OBJECT(chip)), chip->index,
+        uart_violation_names[kind], text, uart_sim_now());
+    qemu_log_mask(LOG_GUEST_ERROR, "%s\n", message);
+    if ((!chip->harness || chip->harness_ops->violation(chip->harness, kind)) &&
+        chip->warnings[kind] < MAX_WARNINGS) {
+        chip->warnings[kind]++;
+        warn_report("%s", message);
     }
 }
 
 void uart_chip_overrun(UartChip *chip, unsigned channel)
 {
-    trace_uart_chip_overrun(chip->slot, 'A' + channel);
-    chip->count[COUNT_OVERRUNS]++;
-    chip->count[COUNT_OVERRUNS_A + channel]++;
+    trace_uart_chip_overrun(chip->index, 'A' + channel);
+    if (chip->harness) {
+        chip->harness_ops->overrun(chip->harness, channel);
+    }
 }
 
+/* A hash of the seed and a count, so that the count is all there is to save */
 uint8_t uart_chip_junk(UartChip *chip)
 {
-    return tester_stream_byte(chip->seed, chip->junk++);
+    uint64_t x = (chip->junk++ + 1ULL) * 0x9e3779b97f4a7c15ULL + chip->seed;
+
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93ULL;
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93ULL;
+    return x >> 56;
 }
 
 bool uart_chip_has_oscillator(const UartChip *chip, unsigned pin)
 {
-    return pin >= CHIP_PIN_IP(0) && pin < CHIP_PIN_IP(UART_INPUTS) &&
-           chip->clocks.source[UART_SOURCE_IP(pin - CHIP_PIN_IP(0))].hz;
+    return pin >= UART_PIN_IP(0) && pin < UART_PIN_IP(UART_INPUTS) &&
+           chip->clocks.source[UART_SOURCE_IP(pin - UART_PIN_IP(0))].hz;
 }
 
 bool uart_chip_level(const UartChip *chip, unsigned pin)
 {
     if (uart_chip_has_oscillator(chip, pin)) {
-        unsigned source = UART_SOURCE_IP(pin - CHIP_PIN_IP(0));
+        unsigned source = UART_SOURCE_IP(pin - UART_PIN_IP(0));
 
         return uart_clock_level(&chip->clocks, uart_clock_of(source, 1));
     }
@@ -100,39 +109,36 @@ bool uart_chip_level(const UartChip *chip, unsigned pin)
 static void set_level(UartChip *chip, unsigned pin, bool level)
 {
     chip->levels = deposit32(chip->levels, pin, 1, level);
-    if (chip->bench) {
-        uart_bench_pin_changed(chip->bench, PIN_OF_CHIP(chip->slot, pin),
-                               level);
+    if (chip->vcd) {
+        uart_vcd_edge(chip->vcd, 0, pin, level);
+    }
+    if (chip->harness) {
+        chip->harness_ops->pin_changed(chip->harness, pin, level);
     }
 }
 
 void uart_chip_set_output(UartChip *chip, unsigned pin, bool level)
 {
-    if (pin == CHIP_PIN_INTRN && uart_chip_has_fault(chip, FAULT_IRQ_STUCK)) {
-        level = false;
-    }
     if (extract32(chip->levels, pin, 1) == level) {
         return;
     }
     set_level(chip, pin, level);
     qemu_set_irq(chip->out[pin], level);
 
-    if (pin == CHIP_PIN_INTRN) {
-        trace_uart_chip_irq(chip->slot, !level);
-        chip->count[COUNT_INTERRUPTS] += !level;
+    if (pin == UART_PIN_INTRN) {
+        trace_uart_chip_irq(chip->index, !level);
         qemu_set_irq(chip->irq, !level);
-    } else if (pin < CHIP_PIN_TXD(UART_CHANNELS)) {
+    } else if (pin < UART_PIN_TXD(UART_CHANNELS)) {
         uart_rx_input(&chip->host[pin].rx, level);
     }
 }
 
 bool uart_chip_txd_can_wait(UartChip *chip, unsigned channel)
 {
-    return !chip->out[CHIP_PIN_TXD(channel)] &&
+    return !chip->out[UART_PIN_TXD(channel)] &&
            uart_rx_is_patient(&chip->host[channel].rx) &&
-           (!chip->bench ||
-            uart_bench_txd_can_wait(chip->bench,
-                                    TESTER_PORT(chip->slot, channel)));
+           (!chip->harness ||
+            chip->harness_ops->txd_can_wait(chip->harness, channel));
 }
 
 void uart_chip_changed(UartChip *chip)
@@ -142,9 +148,9 @@ void uart_chip_changed(UartChip *chip)
     }
 }
 
-static void hardware_reset(UartChip *chip)
+void uart_chip_reset(UartChip *chip)
 {
-    trace_uart_chip_reset(chip->slot);
+    trace_uart_chip_reset(chip->index);
     chip->ops->reset(chip);
 }
 
@@ -160,14 +166,13 @@ static void settle_inputs(void *opaque)
         bool level = levels & BIT(pin);
 
         set_level(chip, pin, level);
-        if (pin == CHIP_PIN_RESET) {
-            chip->count[COUNT_RESETS] += level;
-            hardware_reset(chip);
+        if (pin == UART_PIN_RESET) {
+            uart_chip_reset(chip);
             continue;
         }
-        if (pin >= CHIP_PIN_IP(0)) {
+        if (pin >= UART_PIN_IP(0)) {
             uart_source_set_level(&chip->clocks,
-                                  UART_SOURCE_IP(pin - CHIP_PIN_IP(0)), level);
+                                  UART_SOURCE_IP(pin - UART_PIN_IP(0)), level);
         }
         chip->ops->input(chip, pin, level);
     }
@@ -212,35 +217,17 @@ static void gpio_input(UartChip *chip, unsigned pin, bool level)
 
 static void rxd_input(void *opaque, int n, int level)
 {
-    gpio_input(opaque, CHIP_PIN_RXD(n), level);
+    gpio_input(opaque, UART_PIN_RXD(n), level);
 }
 
 static void ip_input(void *opaque, int n, int level)
 {
-    gpio_input(opaque, CHIP_PIN_IP(n), level);
+    gpio_input(opaque, UART_PIN_IP(n), level);
 }
 
 static void reset_input(void *opaque, int n, int level)
 {
-    gpio_input(opaque, CHIP_PIN_RESET, level);
-}
-
-void uart_chip_set_fault(UartChip *chip, enum tester_fault fault, bool on)
-{
-    if (uart_chip_has_fault(chip, fault) == on) {
-        return;
-    }
-    if (fault != FAULT_RESET) {
-        chip->faults ^= BIT(fault);
-    }
-    if (fault == FAULT_RESET || fault == FAULT_POWER_OFF) {
-        chip->count[COUNT_RESETS] += on;
-        hardware_reset(chip);
-    }
-    if (fault == FAULT_POWER_OFF && !on && chip->ops->power_on) {
-        chip->ops->power_on(chip);
-    }
-    chip->ops->refresh(chip);
+    gpio_input(opaque, UART_PIN_RESET, level);
 }
 
 static void follow_clocks(UartChip *chip)
@@ -311,18 +298,27 @@ static void check_recovery(UartChip *chip)
         return;
     }
     if (early > 0) {
-        uart_chip_violation(chip, VIOLATION_BUS_RECOVERY,
+        uart_chip_violation(chip, UART_VIOLATION_BUS_RECOVERY,
                             "an access begins %" PRId64 " ns too early",
                             MIN(early, owed));
     }
     chip->recovered_ns = uart_sim_now() + owed;
 }
 
-bool uart_chip_is_on_bus(const UartChip *chip)
+static bool is_selected(UartChip *chip, UartCycle cycle, uint64_t *undriven)
 {
-    return !(chip->levels & BIT(CHIP_PIN_RESET)) &&
-           !(chip->faults & (BIT(FAULT_BUS_FF) | BIT(FAULT_BUS_00) |
-                             BIT(FAULT_POWER_OFF)));
+    /* Data lines that nothing drives float high. */
+    *undriven = UINT64_MAX;
+    return (!chip->harness ||
+            chip->harness_ops->cycle(chip->harness, cycle, undriven)) &&
+           !(chip->levels & BIT(UART_PIN_RESET));
+}
+
+bool uart_chip_sees_iack(UartChip *chip)
+{
+    uint64_t undriven;
+
+    return is_selected(chip, UART_CYCLE_IACK, &undriven);
 }
 
 /* The register that an access reaches, or -1 */
@@ -334,10 +330,10 @@ static int decode(UartChip *chip, hwaddr addr, unsigned size)
 
     check_recovery(chip);
     if (!hit || size != chip->reg_io_width) {
-        uart_chip_violation(chip, VIOLATION_BUS_WIDTH,
+        uart_chip_violation(chip, UART_VIOLATION_BUS_WIDTH,
                             "%u-byte access at 0x%" HWADDR_PRIx, size, addr);
     }
-    return hit && uart_chip_is_on_bus(chip) ? reg : -1;
+    return hit ? reg : -1;
 }
 
 /* The first of the chip's eight data lines, in a little-endian access */
@@ -349,19 +345,17 @@ static unsigned data_lane(UartChip *chip, unsigned size)
 static uint64_t bus_read(void *opaque, hwaddr addr, unsigned size)
 {
     UartChip *chip = opaque;
-    /* Data lines that nothing drives float high. */
-    uint64_t value = uart_chip_has_fault(chip, FAULT_BUS_00) ? 0 : UINT64_MAX;
+    uint64_t value;
     int reg;
 
     wait_states(chip->access_ns);
     uart_sim_enter();
-    chip->count[COUNT_READS]++;
     reg = decode(chip, addr, size);
-    if (reg >= 0) {
+    if (is_selected(chip, UART_CYCLE_READ, &value) && reg >= 0) {
         uint8_t data = chip->ops->read(chip, reg);
 
         value = deposit64(value, data_lane(chip, size), 8, data);
-        trace_uart_chip_read(chip->slot, reg, data, uart_sim_now());
+        trace_uart_chip_read(chip->index, reg, data, uart_sim_now());
     }
     uart_sim_leave();
     return value;
@@ -370,16 +364,16 @@ static uint64_t bus_read(void *opaque, hwaddr addr, unsigned size)
 static void bus_write(void *opaque, hwaddr addr, uint64_t value, unsigned size)
 {
     UartChip *chip = opaque;
+    uint64_t undriven;
     int reg;
 
     wait_states(chip->access_ns);
     uart_sim_enter();
-    chip->count[COUNT_WRITES]++;
     reg = decode(chip, addr, size);
-    if (reg >= 0) {
+    if (is_selected(chip, UART_CYCLE_WRITE, &undriven) && reg >= 0) {
         uint8_t data = value >> data_lane(chip, size);
 
-        trace_uart_chip_write(chip->slot, reg, data, uart_sim_now());
+        trace_uart_chip_write(chip->index, reg, data, uart_sim_now());
         chip->ops->write(chip, reg, data);
     }
     uart_sim_leave();
@@ -398,7 +392,7 @@ static void uart_chip_reset_hold(Object *obj, ResetType type)
     UartChip *chip = UART_CHIP(obj);
 
     uart_sim_enter();
-    hardware_reset(chip);
+    uart_chip_reset(chip);
     uart_sim_leave();
 }
 
@@ -407,7 +401,7 @@ static void uart_chip_reset_exit(Object *obj, ResetType type)
     UartChip *chip = UART_CHIP(obj);
 
     /* Whatever is wired to an output has not yet seen it idle high. */
-    for (int pin = 0; pin < CHIP_PINS; pin++) {
+    for (int pin = 0; pin < UART_PINS; pin++) {
         qemu_set_irq(chip->out[pin], uart_chip_level(chip, pin));
     }
 }
@@ -422,13 +416,11 @@ static bool check_bus(UartChip *chip, uint64_t size, Error **errp)
                BIT(chip->reg_shift) < width) {
         error_setg(errp, "reg-shift must be from %d to %d with reg-io-width=%u",
                    ctz32(width), MAX_REG_SHIFT, width);
-    } else if (chip->offset % width || size > BENCH_CHIP_PAGE) {
+    } else if (chip->offset % width || size > UART_MAX_REGION) {
         error_setg(errp, "offset must be a multiple of reg-io-width, and leave "
-                   "the registers within %d bytes", BENCH_CHIP_PAGE);
+                   "the registers within %d bytes", UART_MAX_REGION);
     } else if (chip->access_ns > MAX_ACCESS_NS) {
         error_setg(errp, "access-ns must be at most %d", MAX_ACCESS_NS);
-    } else if (!chip->bench && (chip->irq_name || chip->wiring_name)) {
-        error_setg(errp, "irq and wiring need a bench");
     } else {
         return true;
     }
@@ -458,6 +450,19 @@ static bool start_clocks(UartChip *chip, Error **errp)
     return true;
 }
 
+static bool open_vcd(UartChip *chip, Error **errp)
+{
+    if (!chip->vcd_path) {
+        return true;
+    }
+    chip->vcd = uart_vcd_open(chip->vcd_path, object_get_typename(OBJECT(chip)),
+                              errp);
+    if (chip->vcd) {
+        uart_vcd_add_chip(chip->vcd, 0, chip);
+    }
+    return chip->vcd;
+}
+
 static void uart_chip_realize(DeviceState *dev, Error **errp)
 {
     UartChip *chip = UART_CHIP(dev);
@@ -469,19 +474,23 @@ static void uart_chip_realize(DeviceState *dev, Error **errp)
     }
     memory_region_init_io(&chip->iomem, OBJECT(chip), &bus_ops, chip,
                           object_get_typename(OBJECT(chip)), size);
+    sysbus_init_mmio(SYS_BUS_DEVICE(chip), &chip->iomem);
+    sysbus_init_irq(SYS_BUS_DEVICE(chip), &chip->irq);
 
     uart_sim_enter();
     follow_clocks(chip);
-    if (!chip->bench) {
-        sysbus_init_mmio(SYS_BUS_DEVICE(chip), &chip->iomem);
-        sysbus_init_irq(SYS_BUS_DEVICE(chip), &chip->irq);
-    }
-    if (!chip->bench || uart_bench_plug(chip->bench, chip, errp)) {
+    if ((!chip->harness || chip->harness_ops->realize(chip->harness, errp)) &&
+        open_vcd(chip, errp)) {
         for (int i = 0; i < UART_CHANNELS; i++) {
             uart_host_realize(&chip->host[i]);
         }
     }
     uart_sim_leave();
+}
+
+void uart_chip_add_init_notifier(Notifier *notifier)
+{
+    notifier_list_add(&init_notifiers, notifier);
 }
 
 static void uart_chip_init(Object *obj)
@@ -491,7 +500,6 @@ static void uart_chip_init(Object *obj)
 
     chip->levels = chip->from_outside = IDLE_LEVELS;
     chip->from_host = UINT32_MAX;
-    chip->wiring = WIRING_CHARDEV;
     uart_event_init(&chip->settle, settle_inputs, NULL, chip);
     for (int i = 0; i < UART_CHANNELS; i++) {
         uart_host_init(&chip->host[i], chip, i);
@@ -509,10 +517,11 @@ static void uart_chip_init(Object *obj)
     qdev_init_gpio_in_named(dev, rxd_input, "rxd", UART_CHANNELS);
     qdev_init_gpio_in_named(dev, ip_input, "ip", UART_INPUTS);
     qdev_init_gpio_in_named(dev, reset_input, "reset", 1);
-    qdev_init_gpio_out_named(dev, &chip->out[CHIP_PIN_TXD(0)], "txd",
+    qdev_init_gpio_out_named(dev, &chip->out[UART_PIN_TXD(0)], "txd",
                              UART_CHANNELS);
-    qdev_init_gpio_out_named(dev, &chip->out[CHIP_PIN_OP(0)], "op",
+    qdev_init_gpio_out_named(dev, &chip->out[UART_PIN_OP(0)], "op",
                              UART_OUTPUTS);
+    notifier_list_notify(&init_notifiers, chip);
 }
 
 static void uart_chip_post_init(Object *obj)
@@ -529,10 +538,21 @@ static void uart_chip_finalize(Object *obj)
     }
 }
 
+static int uart_chip_post_load(void *opaque, int version_id)
+{
+    UartChip *chip = opaque;
+
+    if (chip->harness) {
+        chip->harness_ops->post_load(chip->harness);
+    }
+    return 0;
+}
+
 const VMStateDescription vmstate_uart_chip = {
     .name = TYPE_UART_CHIP,
     .version_id = 1,
     .minimum_version_id = 1,
+    .post_load = uart_chip_post_load,
     .fields = (const VMStateField[]) {
         VMSTATE_CLOCK(clock[UART_SOURCE_X1], UartChip),
         VMSTATE_CLOCK(clock[UART_SOURCE_IP(2)], UartChip),
@@ -550,17 +570,13 @@ const VMStateDescription vmstate_uart_chip = {
         VMSTATE_STRUCT_ARRAY(host, UartChip, UART_CHANNELS, 1,
                              vmstate_uart_host, UartHost),
         VMSTATE_UINT32(junk, UartChip),
-        VMSTATE_UINT32(faults, UartChip),
-        VMSTATE_UINT32(expected, UartChip),
+        VMSTATE_UINT32_ARRAY(harness_state, UartChip, 2),
         VMSTATE_END_OF_LIST()
     }
 };
 
 static const Property uart_chip_properties[] = {
-    DEFINE_PROP_LINK("bench", UartChip, bench, TYPE_UART_BENCH, UartBench *),
-    DEFINE_PROP_UINT8("slot", UartChip, slot, 0),
-    DEFINE_PROP_STRING("irq", UartChip, irq_name),
-    DEFINE_PROP_STRING("wiring", UartChip, wiring_name),
+    DEFINE_PROP_UINT8("index", UartChip, index, 0),
     DEFINE_PROP_UINT32("clock-frequency", UartChip, clock_hz[UART_SOURCE_X1],
                        0),
     DEFINE_PROP_UINT32("ip2-hz", UartChip, clock_hz[UART_SOURCE_IP(2)], 0),
@@ -579,6 +595,7 @@ static const Property uart_chip_properties[] = {
     DEFINE_PROP_CHR("chardev-a", UartChip, host[0].chr),
     DEFINE_PROP_CHR("chardev-b", UartChip, host[1].chr),
     DEFINE_PROP_BOOL("chardev-paced", UartChip, paced, true),
+    DEFINE_PROP_STRING("vcd", UartChip, vcd_path),
 };
 
 static void uart_chip_class_init(ObjectClass *klass, void *data)

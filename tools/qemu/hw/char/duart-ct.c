@@ -4,7 +4,7 @@
  * arithmetic from the tick at which it was loaded.
  */
 #include "qemu/osdep.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 #define FULL_COUNT 0x10000
 
@@ -92,7 +92,7 @@ static bool output_is_high(const Duart *s)
 static void check_preset(Duart *s)
 {
     if (s->ct.preset < s->variant->min_preset) {
-        uart_chip_violation(&s->chip, VIOLATION_CT_PRESET,
+        uart_chip_violation(&s->chip, UART_VIOLATION_CT_PRESET,
                             "the C/T is loaded with %u, under the minimum %u",
                             s->ct.preset, s->variant->min_preset);
     }
@@ -237,7 +237,7 @@ void duart_ct_set_timeout(DuartChannel *ch, bool on)
         return;
     }
     if (ct->timeout_channels != BIT(ch->index) && !s->variant->shares_timeout) {
-        duart_violation(ch, VIOLATION_COMMAND_CONFLICT,
+        duart_violation(ch, UART_VIOLATION_COMMAND_CONFLICT,
                         "the other channel is already in timeout mode");
     }
     ct->ready = ct->expired = false;

@@ -1,16 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/*
- * The SC26C562 CDUSCC in asynchronous mode, with the NMOS register map.
- * Documentation/sc26c562.rst names the sources, and what they leave open.
- */
-#ifndef HW_UART_BENCH_CDUSCC_H
-#define HW_UART_BENCH_CDUSCC_H
+/* What the CDUSCC's files share */
+#ifndef HW_CHAR_CDUSCC_INTERNAL_H
+#define HW_CHAR_CDUSCC_INTERNAL_H
 
+#include "hw/char/cduscc.h"
 #include "hw/registerfields.h"
-#include "chip.h"
-
-#define TYPE_CDUSCC "sc26c562"
-OBJECT_DECLARE_SIMPLE_TYPE(Cduscc, CDUSCC)
 
 /* Channel A's registers. B's follow, but GSR, IVR and ICR are single. */
 enum {
@@ -23,7 +17,6 @@ enum {
     CDUSCC_RSR = 0x18, CDUSCC_TRSR, CDUSCC_ICTSR, CDUSCC_GSR,
     CDUSCC_IER,
     CDUSCC_IVR = 0x1e, CDUSCC_ICR,
-    CDUSCC_CHANNEL_REGISTERS
 };
 
 FIELD(CMR1, PROTOCOL, 0, 3)
@@ -92,52 +85,15 @@ enum {
 #define IER_INPUTS      BIT(7)
 
 /*
- * The bench's names for the other pins. RTS/SYNOUT, CTS and DCD are where
- * its cables expect them, and it has one input left for both TRxC pins.
+ * The other pins go by the DUART's names. RTS/SYNOUT, CTS and DCD are where
+ * a chardev expects them, and one input is left for both TRxC pins.
  */
-#define CDUSCC_PIN_GPO1(channel) CHIP_PIN_DTR(channel)
-#define CDUSCC_PIN_GPO2(channel) CHIP_PIN_OP(4 + (channel))
+#define CDUSCC_PIN_GPO1(channel) UART_PIN_DTR(channel)
+#define CDUSCC_PIN_GPO2(channel) UART_PIN_OP(4 + (channel))
 #define CDUSCC_IP_RTXC(channel) (4 + (channel))
 #define CDUSCC_IP_TRXC 6
 
 #define CDUSCC_NOMINAL_HZ 14745600
-#define CDUSCC_NMOS_FIFO 4
-#define CDUSCC_CMOS_FIFO 16
-
-typedef struct CdusccTx {
-    UartTx shifter;
-    uint8_t fifo[CDUSCC_CMOS_FIFO];
-    uint8_t fill;
-    bool enabled;
-    bool disabling;
-} CdusccTx;
-
-typedef struct CdusccRx {
-    UartRx shifter;
-    uint16_t fifo[CDUSCC_CMOS_FIFO];    /* RSR bits above the data */
-    uint8_t fill;
-    bool enabled;
-    bool ready;
-} CdusccRx;
-
-typedef struct CdusccChannel {
-    Cduscc *cduscc;
-    unsigned index;
-    uint8_t reg[CDUSCC_CHANNEL_REGISTERS];
-    bool inputs_changed;
-    int64_t command_done_edge;          /* of X1 */
-    CdusccTx tx;
-    CdusccRx rx;
-} CdusccChannel;
-
-struct Cduscc {
-    UartChip chip;
-    CdusccChannel channel[UART_CHANNELS];
-
-    /* Properties */
-    uint8_t fifo_depth;
-    bool break_character;
-};
 
 #define cduscc_field(ch, name, field) \
     FIELD_EX8((ch)->reg[CDUSCC_##name], name, field)

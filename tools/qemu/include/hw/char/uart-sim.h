@@ -6,8 +6,8 @@
  * seen until the guest next looks. They run late, in order, each at its own
  * uart_sim_now(). A QEMU timer is spent only on those that cannot wait.
  */
-#ifndef HW_UART_BENCH_SIM_H
-#define HW_UART_BENCH_SIM_H
+#ifndef HW_CHAR_UART_SIM_H
+#define HW_CHAR_UART_SIM_H
 
 #include "migration/vmstate.h"
 #include "qemu/queue.h"
@@ -42,6 +42,8 @@ static inline bool uart_event_pending(const UartEvent *ev)
 void uart_sim_enter(void);
 void uart_sim_leave(void);
 int64_t uart_sim_now(void);
+/* For a report that must hold the events that were put off until the end */
+void uart_sim_catch_up_on_stop(void);
 /* Whether events keep causing each other while no time passes */
 bool uart_sim_is_racing(void);
 

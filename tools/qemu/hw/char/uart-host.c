@@ -4,10 +4,10 @@
  * receiver of its own, which always match the channel's rate and format.
  */
 #include "qemu/osdep.h"
+#include "hw/char/uart-chip.h"
 #include "qemu/error-report.h"
 #include "qemu/timer.h"
 #include "qemu/units.h"
-#include "chip.h"
 
 #define TO_CHIP_SIZE 64
 #define FROM_CHIP_SIZE (4 * KiB)
@@ -17,7 +17,7 @@
 
 static bool is_plugged_in(UartHost *host)
 {
-    return host->chip->wiring == WIRING_CHARDEV &&
+    return !host->chip->chardevs_unplugged &&
            qemu_chr_fe_backend_connected(&host->chr);
 }
 
@@ -62,7 +62,7 @@ static void drive_rxd(void *opaque, bool level)
 {
     UartHost *host = opaque;
 
-    uart_chip_set_host_input(host->chip, CHIP_PIN_RXD(host->channel), level);
+    uart_chip_set_host_input(host->chip, UART_PIN_RXD(host->channel), level);
 }
 
 static const UartTxOps tx_ops = { .output = drive_rxd, .done = sent };
@@ -105,11 +105,11 @@ static void drive_modem_lines(UartHost *host)
     if (fifo8_num_used(&host->from_chip) > FROM_CHIP_SIZE / 2) {
         asserted &= ~CHR_TIOCM_CTS;
     }
-    uart_chip_set_host_input(host->chip, CHIP_PIN_CTS(host->channel),
+    uart_chip_set_host_input(host->chip, UART_PIN_CTS(host->channel),
                              !(asserted & CHR_TIOCM_CTS));
-    uart_chip_set_host_input(host->chip, CHIP_PIN_DCD(host->channel),
+    uart_chip_set_host_input(host->chip, UART_PIN_DCD(host->channel),
                              !(asserted & CHR_TIOCM_CAR));
-    uart_chip_set_host_input(host->chip, CHIP_PIN_DSR(host->channel),
+    uart_chip_set_host_input(host->chip, UART_PIN_DSR(host->channel),
                              !(asserted & CHR_TIOCM_DSR));
 }
 
@@ -162,8 +162,8 @@ static void pass_on_params(UartHost *host, const UartLine *line)
     QEMUSerialSetParams params = {
         .speed = uart_clock_hz(&host->chip->clocks, line->clock) * 2 /
                  line->bit_edges + 0.5,
-        .parity = line->format.parity == PARITY_EVEN ? 'E' :
-                  line->format.parity == PARITY_ODD ? 'O' : 'N',
+        .parity = line->format.parity == UART_PARITY_EVEN ? 'E' :
+                  line->format.parity == UART_PARITY_ODD ? 'O' : 'N',
         .data_bits = line->format.data_bits,
         .stop_bits = line->format.stop_16ths > 24 ? 2 : 1,
     };
@@ -212,10 +212,10 @@ static void pass_on_modem_lines(UartHost *host)
 {
     int lines = 0;
 
-    if (!uart_chip_level(host->chip, CHIP_PIN_RTS(host->channel))) {
+    if (!uart_chip_level(host->chip, UART_PIN_RTS(host->channel))) {
         lines |= CHR_TIOCM_RTS;
     }
-    if (!uart_chip_level(host->chip, CHIP_PIN_DTR(host->channel))) {
+    if (!uart_chip_level(host->chip, UART_PIN_DTR(host->channel))) {
         lines |= CHR_TIOCM_DTR;
     }
     if (lines != host->modem_out) {

@@ -2,7 +2,7 @@
 /* What the DUART's data sheets forbid in commands and settings */
 #include "qemu/osdep.h"
 #include "qemu/timer.h"
-#include "duart.h"
+#include "duart-internal.h"
 
 static const char *const direction_names[] = { "receiver", "transmitter" };
 
@@ -92,12 +92,12 @@ static void check_direction(DuartChannel *ch, bool tx, const UartLine *old,
     const Duart *s = ch->duart;
 
     if (!same_format(old, new)) {
-        duart_violation(ch, VIOLATION_LIVE_FORMAT,
+        duart_violation(ch, UART_VIOLATION_LIVE_FORMAT,
                         "the format changed under the running %s",
                         direction_names[tx]);
     }
     if (!same_rate(s, old, new)) {
-        duart_violation(ch, VIOLATION_LIVE_RATE,
+        duart_violation(ch, UART_VIOLATION_LIVE_RATE,
                         "the running %s went from %.1f to %.1f baud",
                         direction_names[tx], baud(s, old), baud(s, new));
     }
@@ -106,8 +106,9 @@ static void check_direction(DuartChannel *ch, bool tx, const UartLine *old,
 static void check_was_reset(DuartChannel *ch, const char *what)
 {
     if (!ch->rx.was_reset || !ch->tx.was_reset) {
-        duart_violation(ch, VIOLATION_NEEDS_RESET, "%s changed without a reset "
-                        "of the receiver and the transmitter", what);
+        duart_violation(ch, UART_VIOLATION_NEEDS_RESET,
+                        "%s changed without a reset of the receiver and the "
+                        "transmitter", what);
     }
 }
 
@@ -140,15 +141,15 @@ void duart_check_settings(Duart *s, const DuartSettings *before)
     }
     if (now.lacks_rxb_clock && !before->lacks_rxb_clock) {
         if (v->ip2_has_one_use) {
-            duart_violation(&s->channel[1], VIOLATION_RESERVED_VALUE,
+            duart_violation(&s->channel[1], UART_VIOLATION_RESERVED_VALUE,
                             "IP2 clocks both the receiver and the C/T");
         } else {
-            duart_violation(&s->channel[1], VIOLATION_UNKNOWN,
+            duart_violation(&s->channel[1], UART_VIOLATION_UNKNOWN,
                             "no pin is known to clock the receiver");
         }
     }
     if (now.too_fast & ~before->too_fast) {
-        uart_chip_violation(&s->chip, VIOLATION_CLOCK_RANGE,
+        uart_chip_violation(&s->chip, UART_VIOLATION_CLOCK_RANGE,
                             "the clock on IP%d is too fast for this use",
                             ctz32(now.too_fast & ~before->too_fast));
     }
@@ -161,7 +162,7 @@ static void check_depth(DuartChannel *ch, uint8_t mr0)
     for (int i = 0; i < UART_CHANNELS; i++) {
         if ((mr0 ^ ch->mr[0]) & R_MR0_DEEP_MASK &&
             (s->channel[i].rx.fill || s->channel[i].tx.fill)) {
-            duart_violation(&s->channel[i], VIOLATION_UNKNOWN,
+            duart_violation(&s->channel[i], UART_VIOLATION_UNKNOWN,
                             "MR0A[3] resized a FIFO that holds data");
         }
     }
@@ -182,7 +183,7 @@ void duart_check_mr0(DuartChannel *ch, uint8_t value)
     if (low != BAUD_NORMAL &&
         (ch->index || (low != BAUD_EXTENDED_1 &&
                        !(low == BAUD_EXTENDED_2 && v->has_extended_2)))) {
-        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+        duart_violation(ch, UART_VIOLATION_RESERVED_VALUE,
                         "0x%02x in MR0 sets reserved bits", value);
     }
 }
@@ -192,7 +193,7 @@ void duart_check_mr1(DuartChannel *ch, uint8_t value)
 {
     if (ch->duart->variant->ti &&
         FIELD_EX8(value, MR1, PARITY_MODE) == MULTIDROP) {
-        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+        duart_violation(ch, UART_VIOLATION_RESERVED_VALUE,
                         "0x%02x in MR1 selects multidrop mode", value);
     }
 }
@@ -202,7 +203,7 @@ void duart_check_mr2(DuartChannel *ch, uint8_t value)
 {
     if (ch->duart->variant->exar && FIELD_EX8(value, MR2, TX_RTS) &&
         FIELD_EX8(ch->mr[1], MR1, RX_RTS)) {
-        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+        duart_violation(ch, UART_VIOLATION_RESERVED_VALUE,
                         "both the receiver and the transmitter control RTS");
     }
 }
@@ -217,7 +218,7 @@ static void check_spacing(DuartChannel *ch, unsigned command)
         return;
     }
     if (uart_sim_now() < ch->next_command_ns) {
-        duart_violation(ch, VIOLATION_COMMAND_SPACING,
+        duart_violation(ch, UART_VIOLATION_COMMAND_SPACING,
                         "command 0x%x is %" PRId64 " ns too early", command,
                         ch->next_command_ns - uart_sim_now());
     }
@@ -257,10 +258,10 @@ static void check_upper_command(DuartChannel *ch, unsigned command)
         break;
     }
     if (reserved) {
-        duart_violation(ch, VIOLATION_RESERVED_VALUE,
+        duart_violation(ch, UART_VIOLATION_RESERVED_VALUE,
                         "there is no command 0x%x", command);
     } else if (unknown) {
-        duart_violation(ch, VIOLATION_UNKNOWN, "command 0x%x", command);
+        duart_violation(ch, UART_VIOLATION_UNKNOWN, "command 0x%x", command);
     }
 }
 
@@ -276,7 +277,7 @@ bool duart_check_command(DuartChannel *ch, uint8_t value)
     check_spacing(ch, command);
     if (s->chip.x1_stopped ? !may_wake || ch->index || command != CMD_POWER_UP
                            : uart_sim_now() < s->oscillator_ns) {
-        duart_violation(ch, VIOLATION_POWERED_DOWN,
+        duart_violation(ch, UART_VIOLATION_POWERED_DOWN,
                         "0x%02x written to CR with no oscillator", value);
         return false;
     }
@@ -285,7 +286,7 @@ bool duart_check_command(DuartChannel *ch, uint8_t value)
     }
     if (conflicts(value, s->variant->upper_commands == UPPER_REPEAT
                          ? command % CMD_FIRST_UPPER : command)) {
-        duart_violation(ch, VIOLATION_COMMAND_CONFLICT,
+        duart_violation(ch, UART_VIOLATION_COMMAND_CONFLICT,
                         "0x%02x in CR both enables and stops", value);
     }
     return true;
