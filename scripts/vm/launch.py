@@ -7,16 +7,13 @@ from pathlib import Path
 
 from . import board, card, guest, host, options, qemu
 from .machines import Refusal
+from .process import quote
 
 # The guest's virtio ports 1-4, as init uses them
 CHANNELS = ("stdout", "stderr", "result", "out")
 
 # Ctrl-], because minicom needs QEMU's usual Ctrl-A
 ESCAPE = "0x1d"
-
-
-def quote(value: str | Path) -> str:
-    return str(value).replace(",", ",,")
 
 
 @dataclass

@@ -2,43 +2,21 @@
 """Runs a machine to its end, passes its output on, and judges the run."""
 
 import contextlib
-import ctypes
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
-from typing import BinaryIO
 
 from . import host, options, verdict
 from .launch import Launch
+from .process import POLL_SECONDS, Follower, die_with_parent, stop
 
-POLL_SECONDS = 0.02
-GRACE_SECONDS = 10
 CONSOLE_TAIL_LINES = 30
-PR_SET_PDEATHSIG = 1
-
-
-def die_with_parent() -> None:
-    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-
-
-class Follower:
-    """Copies a growing file to a stream."""
-
-    def __init__(self, path: Path, stream: BinaryIO) -> None:
-        path.touch()
-        self._file = path.open("rb", buffering=0)
-        self._stream = stream
-
-    def catch_up(self) -> None:
-        self._stream.write(self._file.read())
-        self._stream.flush()
 
 
 def announce_ptys(launch: Launch, announced: set[Path]) -> None:
@@ -49,16 +27,6 @@ def announce_ptys(launch: Launch, announced: set[Path]) -> None:
             with contextlib.suppress(FileNotFoundError):  # QEMU has already gone
                 host.say(f"run-vm: port {channel.upper()} of chip {slot} is on "
                          + os.readlink(link))
-
-
-def stop(process: "subprocess.Popen[bytes]") -> None:
-    """End QEMU, if possible in a way that lets it finish its files."""
-    process.terminate()
-    try:
-        process.wait(GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
 
 
 def supervise(launch: Launch, command: list[str]) -> int | None:
