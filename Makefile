@@ -8,8 +8,8 @@ KDIR ?= $(KERNEL_SRC)
 
 KBUILD = $(MAKE) -C $(KDIR) M=$(CURDIR)
 
-.PHONY: all modules modules_install headers clean run test test-all bench soak deb selftest lint help \
-	python
+.PHONY: all modules modules_install headers clean run run-firmware test test-all bench soak deb \
+	selftest lint help python
 
 all: modules
 
@@ -27,7 +27,7 @@ headers:
 		echo "To try the driver in a virtual machine: make run"; \
 		exit 1; } >&2
 
-run test test-all bench soak lint: python
+run run-firmware test test-all bench soak lint: python
 
 python:
 	@test -x /usr/bin/python3 || { \
@@ -41,6 +41,9 @@ clean: ## remove what was built in this folder; the cache of the VM's parts stay
 
 run: ## boot a virtual board to a shell; ARGS go to scripts/run-vm
 	@scripts/run-vm $(ARGS)
+
+run-firmware: ## run a ROM image on a 68000 board; ARGS go to scripts/run-firmware
+	@scripts/run-firmware $(ARGS)
 
 test: ## run the tests; ARGS go to pytest
 	@scripts/run-tests $(ARGS)
