@@ -168,6 +168,7 @@ static const DuartVariant variants[] = {
         .upper_commands = UPPER_REPEAT,
         .rate_needs_reset = true,
         .format_needs_reset = true,
+        .hides_timer_count = true,
         .ip2_has_one_use = true,
     }, {
         .name = "xr68c681",

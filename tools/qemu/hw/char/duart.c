@@ -139,6 +139,8 @@ static void run_command(DuartChannel *ch, unsigned command)
     case CMD_RESET_RX:
         if (ignores_rx_reset(ch)) {
             duart_rx_enable(ch, false);
+            /* The MC68681's sheet asks only that the command be issued. */
+            ch->rx.was_reset = true;
         } else {
             duart_rx_reset(ch);
         }
