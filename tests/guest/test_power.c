@@ -206,8 +206,9 @@ FIXTURE_SETUP(sleeper)
 	tester_connect(PIN_RESET(SUPPLIED), RESET_PIN);
 	self->a = TESTER_PORT(variant->chip, 0);
 	self->b = TESTER_PORT(variant->chip, 1);
-	self->fd_a = far_open(self->a, TIMER_BAUD, "7E2");
+	/* B first: an MC68681 cannot change to its table beside a running port. */
 	self->fd_b = far_open(self->b, 19200, "8N1");
+	self->fd_a = far_open(self->a, TIMER_BAUD, "7E2");
 }
 
 FIXTURE_TEARDOWN(sleeper)
@@ -268,8 +269,8 @@ TEST_F(sleeper, a_closed_chip_resumes)
 	EXPECT_EQ(!can_power_down(), oscillates(chip));
 	EXPECT_EQ(0, tester_level(PIN_OP(chip, 1)));
 	EXPECT_EQ(0, tester_level(PIN_OP(chip, 7)));
-	self->fd_a = port_open(self->a, TIMER_BAUD, "7E2");
 	self->fd_b = port_open(self->b, 19200, "8N1");
+	self->fd_a = port_open(self->a, TIMER_BAUD, "7E2");
 	EXPECT_TRUE(talks(self->fd_a, self->a));
 	EXPECT_TRUE(talks(self->fd_b, self->b));
 }
