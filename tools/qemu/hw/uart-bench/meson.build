@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-system_ss.add(when: 'CONFIG_SC26C92', if_true: files(
+system_ss.add(when: 'CONFIG_UART_BENCH', if_true: files(
   'bench.c',
   'bench-far.c',
   'bench-fault.c',

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-if config_all_devices.has_key('CONFIG_SC26C92') and 'aarch64-softmmu' in target_dirs
+if config_all_devices.has_key('CONFIG_UART_BENCH') and 'aarch64-softmmu' in target_dirs
   uart_bench_test = executable('uart-bench-test', genh, files(
     '../libqmp.c',
     '../libqtest.c',
