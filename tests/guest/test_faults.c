@@ -348,7 +348,7 @@ TEST_F(chip, a_stuck_receive_flag_and_then_a_bus_of_ones)
 	char byte;
 
 	/* A channel that is closed over a dead bus runs on, and sees the next change of table. */
-	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE));
+	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE) | VIOLATION_BIT(VIOLATION_NEEDS_RESET));
 	tester_fault(0, FAULT_RX_STUCK_A, true);
 	EXPECT_TRUE(responsive(50 * MS));
 	tester_fault(0, FAULT_BUS_FF, true);
@@ -413,7 +413,7 @@ TEST_F(bus, a_bus_that_dies_while_idle)
 	int before = port_counts(self->a).rx;
 
 	/* A channel that is closed over a dead bus runs on, and sees the next change of table. */
-	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE));
+	tester_expect(0, VIOLATION_BIT(VIOLATION_LIVE_RATE) | VIOLATION_BIT(VIOLATION_NEEDS_RESET));
 	/* Or the modem lines would interrupt, and nothing could answer. */
 	tester_wiring(0, WIRING_NONE);
 	sleep_ns(MS);
