@@ -1,5 +1,7 @@
-# The virt machine, what its guest needs to reach the host, and the UART bench
+# The virt machine, what its guest needs to reach the host, the UART bench,
+# and the 68000 board
 
 CONFIG_M68K_VIRT=y
 CONFIG_VIRTIO_SERIAL=y
 CONFIG_SC26C92=y
+CONFIG_DUART_68K=y
