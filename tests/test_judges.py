@@ -104,7 +104,7 @@ def rates(vm, tmp_path_factory):
 def test_sigrok_decodes_a_format(vm, formats, form):
     # After five data bits, CSTOPB means 1.5. The XR chips' nearest to that is 1 9/16, and the
     # Philips chips' nearest to one stop bit is 1 1/16.
-    longer = {"52": -7 / 16} if vm.chip.startswith("xr") else {"51": 1 / 16, "52": -1 / 2}
+    longer = {"52": -7 / 16} if vm.chip in ("xr88c92", "xr88c192") else {"51": 1 / 16, "52": -1 / 2}
     assert formats.check(f"9600:{form}", 9600, form) == pytest.approx(longer.get(form[::2], 0),
                                                                       abs=0.01)
 

@@ -29,8 +29,11 @@ module_param(irq, uint, 0444);
 module_param(crystal, uint, 0444);
 
 /* The nearest chips that sccnxp knows */
+static const char sc2681[] = "sc2681";
+static const char sc2692[] = "sc2692";
 static const char sc2892[] = "sc2892";
 static const char sc68681[] = "sc68681";
+static const char sc68692[] = "sc68692";
 
 static const struct of_device_id chips[] = {
 	{ .compatible = "nxp,sc26c92", .data = sc2892 },
@@ -42,9 +45,9 @@ static const struct of_device_id chips[] = {
 	{ .compatible = "ti,tl28l92", .data = sc2892 },
 	{ .compatible = "exar,xr68c681", .data = sc68681 },
 	{ .compatible = "motorola,mc68681", .data = sc68681 },
-	{ .compatible = "nxp,scn2681", .data = "sc2681" },
-	{ .compatible = "nxp,scc2692", .data = "sc2692" },
-	{ .compatible = "nxp,scc68692", .data = "sc68692" },
+	{ .compatible = "nxp,scn2681", .data = sc2681 },
+	{ .compatible = "nxp,scc2692", .data = sc2692 },
+	{ .compatible = "nxp,scc68692", .data = sc68692 },
 	{ }
 };
 

@@ -157,9 +157,10 @@ const struct chip *chip(void)
 		{ "scn2681", 3, 1, 7, 38400 },
 		{ "scc2692", 3, 1, 7, 38400 },
 		{ "scc68692", 3, 1, 6, 38400 },
+		{ }
 	};
 
-	for (size_t i = 0; i < sizeof(chips) / sizeof(chips[0]); i++)
+	for (size_t i = 0; chips[i].name; i++)
 		if (chip_is(chips[i].name))
 			return &chips[i];
 	errx(1, "%s is not a DUART", getenv("CHIP"));

@@ -30,7 +30,8 @@ TEST_F(chip, each_clock_has_each_rate_beside_a_running_port)
 		unsigned int rx = rates[i % ARRAY_SIZE(rates)], tx = rates[i / ARRAY_SIZE(rates)];
 		struct termios2 termios = port_get_termios(a);
 
-		termios.c_cflag = (termios.c_cflag & ~(CBAUD | CIBAUD)) | BOTHER | BOTHER << IBSHIFT;
+		termios.c_cflag &= ~(CBAUD | CIBAUD);
+		termios.c_cflag |= BOTHER | BOTHER << IBSHIFT;
 		termios.c_ispeed = rx;
 		termios.c_ospeed = tx;
 		port_set_termios(a, &termios);

@@ -39,7 +39,7 @@ TRAITS = {
         args.chip != "sc68c92" or (None, "tx-interrupt-is-txrdy", "on") not in args.model)),
     "quiet-watchdog": Trait("a watchdog that waits for data",
                             lambda args: (None, "empty-watchdog", "on") not in args.model),
-    "multidrop": Trait("multidrop", lambda args: args.chip != "tl28l92"),
+    "multidrop": Trait("multidrop", lambda args: str(args.chip) != "tl28l92"),
     "free-timer": Trait("a counter/timer that is not the board's",
                         lambda args: args.timer_mode is None),
     "gpio": Trait("GPIOLIB", configured("GPIOLIB")),
