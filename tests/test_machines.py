@@ -88,7 +88,6 @@ def test_the_options_for_hardware_files_and_results(guest, tmp_path):
         echo saved >/out/file""",
                     "--chip", "xr88c192", "--wiring", "none", "--model", "access-ns=500",
                     "--clock", 7372800, "--copy", tmp_path / "note", "--out", tmp_path / "out",
-                    "--program", "tests/guest/line-tester.c",
                     "--module", "tests/modules/irqs_off.c", "--vcd", tmp_path / "pins")
     assert run.stdout == "copiedhello"
     assert "uart:XR88C192" in run.stderr

@@ -21,7 +21,6 @@ GENERAL = {
 }
 
 CLOCK = "clock-frequency = <14745600>;"
-TESTER = ("--program", "tests/guest/line-tester.c")
 
 
 def channel(properties="", number=0):
@@ -161,5 +160,5 @@ def test_each_bad_node_fails_with_one_line(cduscc, tmp_path):
 
 @pytest.mark.parametrize("fault", ["bus-00", "bus-ff"])
 def test_a_dead_window_fails_with_one_line(cduscc, fault):
-    [line] = refusals(cduscc, f"line-tester fault {fault}", *TESTER)
+    [line] = refusals(cduscc, f"line-tester fault {fault}")
     assert "no SC26C562 answers" in line

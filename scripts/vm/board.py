@@ -3,7 +3,7 @@
 
 import struct
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import libfdt
@@ -57,8 +57,8 @@ def find(name: str | None, chip: str) -> Path:
     raise host.Error(f"there is no board {name}; examples/dts/ has: " + " ".join(known))
 
 
-def preprocess(source: Path) -> str:
-    folders = [*FOLDERS, kernel.source() / "scripts/dtc/include-prefixes"]
+def preprocess(source: Path, more: Sequence[Path] = ()) -> str:
+    folders = [*more, *FOLDERS, kernel.source() / "scripts/dtc/include-prefixes"]
     return host.run("cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp",
                     *(f"-I{folder}" for folder in folders), source)
 
@@ -82,6 +82,17 @@ def bare_tree() -> Path:
     return cache.product("machine-trees", cache.digest(BARE_MACHINE), make) / "bare.dtb"
 
 
+def check_labels(base: Path, overlay: Path, source: Path) -> None:
+    """fdtoverlay would only say that something is not found."""
+    def names(blob: Path, node: str) -> set[str]:
+        tree = Tree(blob.read_bytes())
+        return set(tree.properties(node)) if node in tree.nodes() else set()
+
+    wanted = names(overlay, "/__fixups__")
+    if wanted and (unknown := wanted - names(base, "/__symbols__")):
+        raise host.Error(f"{source.name}: no node has the label " + ", ".join(sorted(unknown)))
+
+
 def overlaid(base: Path, source: Path) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         text, overlay, merged = (Path(scratch, name) for name in ("dts", "dtbo", "dtb"))
@@ -90,6 +101,7 @@ def overlaid(base: Path, source: Path) -> bytes:
         else:
             text.write_text(preprocess(source))
             host.run("dtc", "-q", "-@", "-I", "dts", "-O", "dtb", "-o", overlay, text)
+        check_labels(base, overlay, source)
         host.run("fdtoverlay", "-i", base, "-o", merged, overlay)
         return merged.read_bytes()
 
@@ -98,7 +110,10 @@ class Tree:
     """A device tree. Nodes are named by path, which an edit leaves valid."""
 
     def __init__(self, blob: bytes) -> None:
-        self._fdt = libfdt.Fdt(blob)
+        try:
+            self._fdt = libfdt.Fdt(blob)
+        except libfdt.FdtException as error:
+            raise host.Error(f"this is not a compiled device tree: {error}") from error
         self._fdt.resize(len(blob) + SPARE_BYTES)
 
     def blob(self) -> bytes:

@@ -4,6 +4,7 @@
 import os
 import re
 import shlex
+import shutil
 from argparse import Namespace
 from pathlib import Path
 
@@ -13,7 +14,9 @@ from .machines import Machine
 
 HERE = Path(__file__).parent
 FOLDERS = ("/dev", "/proc", "/sys", "/run", "/root", "/host", "/var/lock", "/var/log")
+PROGRAMS = (programs.LIBRARY / "line-tester.c", host.ROOT / "tools/rs485/sc26c92-rs485.c")
 SCCNXP_PARAMETERS = ("chip", "address", "stride", "irq", "crystal")
+MAX_COPY_MIB = 640
 FILES = {
     "/etc/passwd": "root::0:0:root:/root:/bin/sh\n"
                    "user::1000:1000:user:/tmp:/bin/sh\n",
@@ -89,7 +92,9 @@ def script(args: Namespace, chips: list[str], described: list[dict[str, str]]) -
     if args.command:
         lines.append(f"job() {{ exec {shlex.join(args.command)}; }}")
     else:
+        size = shutil.get_terminal_size()
         lines.append("HOST_TERM=" + shlex.quote(os.environ.get("TERM", "vt100")))
+        lines.append(f"HOST_ROWS={size.lines} HOST_COLUMNS={size.columns}")
     return "\n".join(lines) + "\n"
 
 
@@ -99,6 +104,15 @@ def motd(args: Namespace) -> str:
         text = re.sub(r"  minicom.*\n  gpioinfo", "  microcom /dev/ttySC0       (Ctrl-X leaves it)",
                       text)
     return text.replace("ttySC", "ttyDU") if args.chip == "sc26c562" else text
+
+
+def memory_mib(args: Namespace) -> int:
+    """The archive and its files are in memory at once, and the files may take only half."""
+    paths = [path for top in (*args.copy, *args.root) for path in (top.resolve(), *top.rglob("*"))]
+    mib: int = sum(path.lstat().st_size for path in paths) >> 20
+    if mib > MAX_COPY_MIB:
+        raise host.Error(f"--copy and --root come to {mib} MiB; the limit is {MAX_COPY_MIB}")
+    return (1024 if args.debug or args.package or args.root else 512) + 3 * (mib - mib % 16)
 
 
 def write_initramfs(args: Namespace, chips: list[str], described: list[dict[str, str]],
@@ -128,7 +142,7 @@ def write_initramfs(args: Namespace, chips: list[str], described: list[dict[str,
         texts = {**FILES, "/etc/motd": motd(args), "/etc/run-vm": script(args, chips, described)}
         for name, text in texts.items():
             archive.file(name, os.fsencode(text))
-        for source in args.program:
+        for source in (*PROGRAMS, *args.program):
             archive.copy(f"/usr/local/bin/{source.stem}",
                          programs.build(args.machine, source.resolve()))
         for name, copied in zip(names, args.copy):

@@ -15,6 +15,9 @@ CHANNELS = ("stdout", "stderr", "result", "out")
 # Ctrl-], because minicom needs QEMU's usual Ctrl-A
 ESCAPE = "0x1d"
 
+CHARDEVS = {"tcp": "socket,server=on,wait=off,nodelay=on,host=127.0.0.1,port=",
+            "unix": "socket,server=on,wait=off,path=", "serial": "serial,path=", "pty": "pty,path="}
+
 
 @dataclass
 class Launch:
@@ -25,7 +28,7 @@ class Launch:
 
     @property
     def console(self) -> Path:
-        return Path(self.args.log or self.folder / "console")
+        return self.folder / "console"
 
     @property
     def stats(self) -> Path:
@@ -62,10 +65,9 @@ class Launch:
     def _base(self) -> list[str]:
         machine = self.args.machine
         program = self.args.qemu or qemu.Qemu().build(machine.qemu)
-        memory = 1024 if self.args.debug or self.args.package or self.args.root else 512
         firmware = ["-L", str(qemu.firmware())] if machine.needs_firmware else []
         return [str(program), "-nodefaults", "-display", "none", *machine.qemu_options, *firmware,
-                "-smp", str(self.args.cpus), "-m", str(memory)]
+                "-smp", str(self.args.cpus), "-m", str(guest.memory_mib(self.args))]
 
     def _tree_option(self, tree: board.Tree) -> list[str]:
         # A fixed seed: runs repeat, and nothing waits for entropy.
@@ -76,8 +78,8 @@ class Launch:
     def _timing(self) -> list[str]:
         if self.args.icount == "off":
             return ["-accel", "tcg,thread=multi"] if self.args.cpus > 1 else []
-        sleep = "on" if self.args.real_time else "off"
-        return ["-icount", f"shift={self.args.icount},sleep={sleep}", "-rtc", "clock=vm"]
+        return ["-icount", f"shift={self.args.icount},sleep=off", "-rtc", "clock=vm",
+                *(["-device", "icount-pacer"] if self.args.real_time else [])]
 
     def _kernel_command_line(self, tree: board.Tree, card_parameters: list[str]) -> str:
         machine = self.args.machine
@@ -125,15 +127,19 @@ class Launch:
         io_base = self.args.machine.io_base
         ports = f",io-base={io_base:#x}" if io_base else ""
         words = ["-device", f"uart-bench,id=bench,stats={quote(self.stats)}{vcd}{ports}"]
+        ends = {(slot, channel): (kind, place) for slot, channel, kind, place in self.args.port}
+        for slot, _ in ends.keys() - {(slot, channel) for slot in chips for channel in "ab"}:
+            raise host.Error(f"--port: slot {slot} is empty")
         for slot, chip in chips.items():
             properties = {"bench": "/machine/peripheral/bench", "slot": str(slot),
                           "wiring": self.args.wiring, **chip}
             if properties["wiring"] == "pty":
-                properties["wiring"] = "chardev"
-                for channel in "ab":
-                    name = f"pty-{slot}{channel}"
-                    words += ["-chardev", f"pty,id={name},path={quote(self.folder / name)}"]
-                    properties[f"chardev-{channel}"] = name
+                ends = {(slot, channel): ("pty", str(self.folder / f"pty-{slot}{channel}"))
+                        for channel in "ab"} | ends
+            for channel in (channel for channel in "ab" if (slot, channel) in ends):
+                kind, place = ends[slot, channel]
+                words += ["-chardev", f"{CHARDEVS[kind]}{quote(place)},id=end-{slot}{channel}"]
+                properties |= {"wiring": "chardev", f"chardev-{channel}": f"end-{slot}{channel}"}
             kind = properties.pop("chip")
             words += ["-device", ",".join(
                 [kind, *(f"{name}={quote(value)}" for name, value in properties.items())])]

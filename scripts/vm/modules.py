@@ -12,6 +12,8 @@ from .kernel import Kernel
 
 # Each checkout keeps its own objects, so that checkouts do not undo each other's work.
 WORK = host.ROOT / "build" / "modules"
+if not re.fullmatch(r"[\w./+-]+", str(WORK)):  # Kbuild cannot quote a path.
+    WORK = cache.DIR / "checkouts" / cache.digest(str(WORK))
 COVERAGE = "GCOV_PROFILE=y"
 COVERED = "covered-modules"
 

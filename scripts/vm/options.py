@@ -64,11 +64,27 @@ def model_setting(text: str) -> tuple[int | None, str, str]:
     return int(match[1]) if match[1] else None, match[2], match[3]
 
 
+def far_end(text: str) -> tuple[int, str, str, str]:
+    """Return the slot, the channel, the kind of far end and its place."""
+    match = re.fullmatch(r"(?:([0-3]):)?([abAB])=(tcp|unix|serial):(.+)", text)
+    if not match:
+        raise argparse.ArgumentTypeError(
+            f"{text} is not [SLOT:]a= or b= with tcp:PORT, unix:PATH or serial:DEVICE")
+    kind, place = match[3], match[4]
+    if kind == "tcp" and positive(place) > 65535:
+        raise argparse.ArgumentTypeError(f"{place} is not a TCP port")
+    if kind == "unix" and output(place).exists() and not Path(place).is_socket():
+        raise argparse.ArgumentTypeError(f"{place} exists, and is not a socket")
+    if kind == "serial" and not existing(place).is_char_device():
+        raise argparse.ArgumentTypeError(f"{place} is not a device")
+    return int(match[1] or 0), match[2].lower(), kind, place
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="run-vm", usage="%(prog)s [options] [-- COMMAND [ARG...]]", allow_abbrev=False,
         description="Build what is missing, boot the virtual machine, load the driver, "
-                    "and run COMMAND or a shell.",
+                    "and run COMMAND, or the commands piped in, or a shell.",
         epilog=f"The exit status is the command's, or {TIMED_OUT} after a timeout, or {FAILED} "
                "after a kernel warning, a data sheet violation or a failure to start. "
                "Options marked * can be repeated.")
@@ -85,6 +101,9 @@ def parser() -> argparse.ArgumentParser:
     add("--wiring", choices=WIRINGS, default=WIRINGS[0], metavar="KIND",
         help="null-modem (default: A crossed with B), loopback (a plug on each port), "
              "rs485 (A and B on one bus), pty (each port on a host pty), none")
+    add("--port", type=far_end, action="append", default=[], metavar="[SLOT:]a|b=END",
+        help="* lead a port to the host, in place of its chip's wiring: tcp:PORT (on 127.0.0.1), "
+             "unix:PATH or serial:DEVICE")
     add("--board", metavar="FILE",
         help="a device tree overlay, as source or as a .dtbo, or the name of one in examples/dts")
     add("--model", type=model_setting, action="append", default=[], metavar="[SLOT:]NAME=VALUE",
@@ -95,7 +114,7 @@ def parser() -> argparse.ArgumentParser:
         help="an instruction takes 2^SHIFT ns (default: 2; 7 on m68k; 0 with --debug); "
              "off lets the CPUs run freely in the host's time")
     add("--real-time", action="store_true",
-        help="let an idle guest wait, not jump ahead (always so with a shell or a pty)")
+        help="let an idle guest wait, not jump ahead (always so with a shell, a pty or --port)")
     add("--qemu", type=existing, metavar="PROGRAM", help="your own QEMU with the model")
 
     add = top.add_argument_group("kernel and driver").add_argument
@@ -144,16 +163,20 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def set_command(args: argparse.Namespace, command: Sequence[str]) -> None:
+    args.command = list(command)
+    args.timeout = args.timeout or (600 if command else None)
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     split = argv.index("--") if "--" in argv else len(argv)
     top = parser()
     args = top.parse_args(argv[:split])
-    args.command = list(argv[split + 1:])
+    set_command(args, argv[split + 1:])
     args.debug |= args.coverage
     args.machine = machines.ALL[args.machine]
     args.icount = args.icount or str(0 if args.debug else args.machine.icount)
-    args.real_time |= not args.command or args.wiring == "pty"
-    args.timeout = args.timeout or (600 if args.command else None)
+    args.real_time |= not args.command or args.wiring == "pty" or bool(args.port)
     if args.built_in and (args.driver != "ours" or args.kernel_tree or args.image):
         top.error("--built-in works only with our driver and our kernels")
     if args.image and (args.driver != "none" or args.module):

@@ -11,6 +11,7 @@ import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
+from typing import BinaryIO
 
 from . import host, options, verdict
 from .launch import Launch
@@ -29,11 +30,12 @@ def announce_ptys(launch: Launch, announced: set[Path]) -> None:
                          + os.readlink(link))
 
 
-def supervise(launch: Launch, command: list[str]) -> int | None:
+def supervise(launch: Launch, command: list[str], log: BinaryIO) -> int | None:
     """Return QEMU's exit status, or None after a timeout."""
     args = launch.args
     followers = [Follower(launch.folder / "stdout", sys.stdout.buffer),
-                 Follower(launch.folder / "stderr", sys.stderr.buffer)]
+                 Follower(launch.folder / "stderr", sys.stderr.buffer),
+                 Follower(launch.console, log)]
     announced: set[Path] = set()
     terminal = subprocess.DEVNULL if args.command else None
     start = time.monotonic()
@@ -96,9 +98,10 @@ def judge(launch: Launch, qemu_status: int | None) -> int:
 
 
 def run(args: Namespace) -> int:
-    with tempfile.TemporaryDirectory(prefix="run-vm-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="run-vm-") as scratch, \
+            open(args.log or os.devnull, "wb") as log:
         launch = Launch(args, Path(scratch))
-        status = judge(launch, supervise(launch, launch.prepare()))
+        status = judge(launch, supervise(launch, launch.prepare(), log))
         archive = launch.folder / "out"
         if args.out and archive.stat().st_size:
             args.out.mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 HEADLINE = re.compile(
     r"\b(WARNING|BUG|UBSAN|Oops|Internal error): |kernel BUG at|Kernel panic|Unable to handle"
     r"|\bBUG \S+ \(|INFO: (task|trying to register|rcu_)|rcu: INFO:|irq \d+: nobody cared"
-    r"|kmemleak: \d+ new suspected|FAULT_INJECTION: forcing")
+    r"|kmemleak: \d+ new suspected|FAULT_INJECTION: forcing|Initramfs unpacking failed")
 BACKTRACE = re.compile("Call [tT]race:")
 REPORT_LINES = 120
 LINES_BEFORE_BACKTRACE = 6

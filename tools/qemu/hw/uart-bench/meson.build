@@ -12,4 +12,5 @@ system_ss.add(when: 'CONFIG_UART_BENCH', if_true: files(
   'bench-socket.c',
   'bench-stream.c',
   'bench-tester.c',
+  'pacer.c',
 ))
