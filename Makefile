@@ -9,7 +9,7 @@ KDIR ?= $(KERNEL_SRC)
 KBUILD = $(MAKE) -C $(KDIR) M=$(CURDIR)
 
 .PHONY: all modules modules_install headers clean run run-firmware test test-all bench soak deb \
-	selftest lint help python
+	selftest rs485 check-dt lint help python
 
 all: modules
 
@@ -27,7 +27,7 @@ headers:
 		echo "To try the driver in a virtual machine: make run"; \
 		exit 1; } >&2
 
-run run-firmware test test-all bench soak lint: python
+run run-firmware test test-all bench soak lint check-dt: python
 
 python:
 	@test -x /usr/bin/python3 || { \
@@ -62,6 +62,14 @@ deb: ## build a DKMS package for Debian into build/
 
 selftest: ## build the self-test for a real board into build/, with CROSS_COMPILE
 	$(MAKE) -f tools/selftest/Makefile
+
+rs485: ## build sc26c92-rs485, which sets RS-485 mode, into build/, with CROSS_COMPILE
+	mkdir -p build
+	$(CROSS_COMPILE)gcc -O2 -Wall -Wextra -static -o build/sc26c92-rs485 tools/rs485/*.c
+
+check-dt: export TREE = $(value FILE)
+check-dt: ## check the chips in FILE, a device tree or an overlay; ARGS may give -I DIR
+	@scripts/check-dt $(ARGS) -- "$${TREE:?give FILE=your.dts}"
 
 lint: ## run the linters; ARGS may name some
 	@scripts/lint $(ARGS)

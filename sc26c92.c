@@ -110,6 +110,8 @@ static int sc26c92_probe(struct platform_device *pdev)
 	err = SC26C92_WITH_DIAGNOSTICS ? sc26c92_debugfs_probe(chip, debugfs_root) : 0;
 	if (err)
 		return err;
+	if (!chip->board.irq)
+		dev_info(dev, "no interrupt is given, so the chip is polled\n");
 
 	guard(mutex)(&chip->mutex);
 	sc26c92_use_oscillator(chip, false);

@@ -21,19 +21,96 @@
 #define RXA_CLOCK_PIN	4
 #define TXB_CLOCK_PIN	5
 
+/* In these lists, a * at the end stands for any text. */
+static const char *const core_properties[] = {
+	"name", "phandle", "linux,phandle", "status", "compatible", "reg", "#*", "pinctrl-*",
+	"bootph-*", NULL
+};
+
+static const char *const chip_properties[] = {
+	"reg-shift", "reg-io-width", "big-endian", "interrupts", "interrupts-extended",
+	"interrupt-parent", "interrupt-controller", "clocks", "clock-names", "clock-frequency",
+	"assigned-clock*", "power-domains", "vcc-supply", "reset-gpios", "gpio-controller",
+	"gpio-line-names", "bank-width", "nxp,interrupt-vector", "nxp,output-functions",
+	"nxp,power-down", "nxp,recovery-delay-ns", "nxp,timer-mode", "nxp,timer-interrupt", NULL
+};
+
+static const char *const port_properties[] = {
+	"label", "uart-has-rtscts", "rts-gpios", "cts-gpios", "dtr-gpios", "dsr-gpios", "dcd-gpios",
+	"rng-gpios", "linux,rs485-enabled-at-boot-time", "rs485-rts-active-low",
+	"rs485-rts-active-high", "rs485-rts-delay", "rs485-rx-during-tx",
+	"rs485-rx-during-tx-gpios", "rs485-term-gpios", "nxp,clock-1x", NULL
+};
+
+static const char *const our_vendors[] = { "nxp,*", "linux,*", NULL };
+
+static bool is_listed(const char *name, const char *const *list)
+{
+	for (; *list; list++) {
+		size_t length = strcspn(*list, "*");
+
+		if (!strncmp(name, *list, length) && (!name[length] || (*list)[length]))
+			return true;
+	}
+	return false;
+}
+
+static void warn_of_others(struct device *dev, struct device_node *node, const char *const *known)
+{
+	struct property *property;
+
+	for_each_property_of_node(node, property) {
+		const char *name = property->name;
+		/* A memory controller reads its own timings from the chip's node. */
+		bool foreign = known == chip_properties && strchr(name, ',') &&
+			       !is_listed(name, our_vendors);
+
+		if (!foreign && !is_listed(name, core_properties) && !is_listed(name, known))
+			dev_warn(dev, "%pOFP: %s is ignored; see the binding\n", node, name);
+	}
+}
+
+/* A misspelt name would otherwise pass for a feature that the board lacks. */
+static void warn_of_ignored(struct sc26c92_chip *chip)
+{
+	struct device_node *node = dev_of_node(chip->dev), *child;
+	struct fwnode_handle **ports = chip->board.port_nodes;
+	int alias;
+
+	if (!node)
+		return;
+
+	warn_of_others(chip->dev, node, chip_properties);
+	for_each_available_child_of_node(node, child) {
+		if (of_fwnode_handle(child) == ports[0] || of_fwnode_handle(child) == ports[1])
+			warn_of_others(chip->dev, child, port_properties);
+		else if (!of_property_read_bool(child, "gpio-hog"))
+			dev_warn(chip->dev, "%pOFP is ignored: each port is one node, with reg 0 or 1\n",
+				 child);
+	}
+
+	alias = of_alias_get_id(node, "serial");
+	if (alias >= 0)
+		dev_warn(chip->dev, "the alias serial%d is ignored: it must name a port's node\n",
+			 alias);
+}
+
 /* A channel's child node with a reference, even if disabled; or NULL */
 static struct fwnode_handle *get_port_node(struct sc26c92_chip *chip, unsigned int channel)
 {
-	char name[sizeof("serial@0")];
-	struct device_node *child;
+	struct device_node *node = dev_of_node(chip->dev), *child;
+	const char *name = channel ? "serial@1" : "serial@0";
+	u32 reg;
 
-	snprintf(name, sizeof(name), "serial@%c", '0' + channel);
+	if (!node)
+		return device_get_named_child_node(chip->dev, name);
 
-	/* The property interface hides disabled nodes, and matches no unit address. */
-	for_each_child_of_node(dev_of_node(chip->dev), child)
-		if (!strcmp(kbasename(of_node_full_name(child)), name))
+	/* The property interface hides disabled nodes. A node with no reg goes by its name. */
+	for_each_child_of_node(node, child)
+		if (of_property_read_u32(child, "reg", &reg) ?
+		    !strcmp(kbasename(of_node_full_name(child)), name) : reg == channel)
 			return of_fwnode_handle(child);
-	return device_get_named_child_node(chip->dev, name);
+	return NULL;
 }
 
 static void put_port_nodes(void *data)
@@ -111,7 +188,11 @@ static int await_suppliers(struct sc26c92_chip *chip)
 {
 	const char *late = find_late_supplier(chip);
 
-	return late ? dev_err_probe(chip->dev, -EPROBE_DEFER, "waiting for %s\n", late) : 0;
+	if (late)
+		return dev_err_probe(chip->dev, -EPROBE_DEFER, "waiting for %s\n", late);
+	/* Only now, or each deferral would repeat it. */
+	warn_of_ignored(chip);
+	return 0;
 }
 
 static int map_ports(struct sc26c92_chip *chip, struct resource *window)

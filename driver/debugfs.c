@@ -93,12 +93,14 @@ static int shadows_show(struct seq_file *file, void *unused)
 {
 	struct sc26c92_chip *chip = dev_get_drvdata(file->private);
 
+	guard(mutex)(&chip->mutex);
+
 	for (unsigned int channel = 0; channel < SC26C92_NR_CHANNELS; channel++) {
 		for (unsigned int n = !chip->type->has_mr0; n < SC26C92_NR_MRS; n++)
 			seq_printf(file, "MR%u%c: 0x%02x\n", n, 'A' + channel,
 				   sc26c92_shadow(chip, SC26C92_SHADOW_MR(channel, n)));
 		seq_printf(file, "CSR%c: 0x%02x\n", 'A' + channel,
-			   data_race(sc26c92_csr(chip->hw.plan.code[channel])));
+			   sc26c92_csr(chip->hw.plan.code[channel]));
 	}
 	seq_printf(file, "ACR: 0x%02x\nIMR: 0x%02x\nOPR: 0x%02x, known 0x%02x\n",
 		   sc26c92_shadow(chip, SC26C92_SHADOW_ACR),
@@ -134,6 +136,25 @@ static int mode_show(struct seq_file *file, void *unused)
 	seq_printf(file, "%s\n", mode_names[READ_ONCE(port->test_mode)]);
 	return 0;
 }
+
+static int rs485_show(struct seq_file *file, void *unused)
+{
+	struct sc26c92_port *port = file->private;
+	struct serial_rs485 config;
+
+	scoped_guard(port_lock, port)
+		config = port->rs485.config;
+	if (!(config.flags & SER_RS485_ENABLED))
+		seq_puts(file, "off\n");
+	else
+		seq_printf(file, "on %srts-active-low %srx-during-tx %sterminate before=%u after=%u\n",
+			   config.flags & SER_RS485_RTS_AFTER_SEND ? "" : "-",
+			   config.flags & SER_RS485_RX_DURING_TX ? "" : "-",
+			   config.flags & SER_RS485_TERMINATE_BUS ? "" : "-",
+			   config.delay_rts_before_send, config.delay_rts_after_send);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(rs485);
 
 static int mode_open(struct inode *inode, struct file *file)
 {
@@ -240,6 +261,7 @@ int sc26c92_debugfs_probe(struct sc26c92_chip *chip, struct dentry *root)
 		struct dentry *port_dir = debugfs_create_dir(port->name, dir);
 
 		debugfs_create_file("mode", 0644, port_dir, port, &mode_fops);
+		debugfs_create_file("rs485", 0444, port_dir, port, &rs485_fops);
 		debugfs_create_file("registers", 0600, port_dir, port, &registers_fops);
 	}
 

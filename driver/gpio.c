@@ -223,6 +223,39 @@ static void stop_events(void *data)
 	sc26c92_sync_handler(chip);
 }
 
+/* The chip whose lines are plain OP0, OP1 and so on */
+static struct sc26c92_chip *plainly_named;
+
+static void give_up_names(void *unused)
+{
+	WRITE_ONCE(plainly_named, NULL);
+}
+
+/* Programs find a line by its name alone, so the other chips put their own name first. */
+static int name_lines(struct sc26c92_chip *chip, struct gpio_chip *gc)
+{
+	const char **names;
+
+	if (device_property_present(chip->dev, "gpio-line-names") || !gpio_names_are_safe())
+		return 0;
+	if (!cmpxchg(&plainly_named, NULL, chip)) {
+		gc->names = sc26c92_pin_names;
+		return devm_add_action_or_reset(chip->dev, give_up_names, NULL);
+	}
+
+	names = devm_kcalloc(chip->dev, gc->ngpio, sizeof(*names), GFP_KERNEL);
+	if (!names)
+		return -ENOMEM;
+	for (unsigned int line = 0; line < gc->ngpio; line++) {
+		names[line] = devm_kasprintf(chip->dev, GFP_KERNEL, "%s.%s", dev_name(chip->dev),
+					     sc26c92_pin_names[line]);
+		if (!names[line])
+			return -ENOMEM;
+	}
+	gc->names = names;
+	return 0;
+}
+
 int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 {
 	struct gpio_chip *gc;
@@ -237,8 +270,6 @@ int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 	gc->owner = THIS_MODULE;
 	gc->base = -1;
 	gc->ngpio = SC26C92_IP(chip->type->inputs);
-	if (!device_property_present(chip->dev, "gpio-line-names") && gpio_names_are_safe())
-		gc->names = sc26c92_pin_names;
 	gc->request = sc26c92_gpio_request;
 	gc->free = sc26c92_gpio_free;
 	gc->get_direction = sc26c92_gpio_get_direction;
@@ -250,6 +281,9 @@ int sc26c92_gpio_probe(struct sc26c92_chip *chip)
 	gc->set_multiple = sc26c92_gpio_set_multiple;
 	add_interrupts(gc);
 
+	err = name_lines(chip, gc);
+	if (err)
+		return err;
 	err = devm_gpiochip_add_data(chip->dev, gc, chip);
 	if (err)
 		return dev_err_probe(chip->dev, err, "cannot add the GPIO lines\n");

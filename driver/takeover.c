@@ -162,8 +162,9 @@ static int try_stopped_channel(struct sc26c92_port *port, bool has_clock)
 	sc26c92_loopback_begin(port, CSR_SLOWEST);
 	on = sc26c92_port_read(port, SC26C92_SR);
 	if (on == off)
-		return dev_err_probe(dev, -EIO, "no chip answers: the window reads 0x%02X%s\n", on,
-				     has_clock || on ? "" : ", or the crystal does not run");
+		return dev_err_probe(dev, -EIO,
+				     "no chip answers: the window reads 0x%02X; check reg, reg-shift%s\n",
+				     on, has_clock || on ? "" : ", and that the crystal runs");
 	if (off & SR_TXRDY || !(on & SR_TXRDY))
 		return dev_err_probe(dev, -EIO,
 				     "no DUART answers: SR reads 0x%02X, then 0x%02X; check reg-shift\n",
@@ -182,10 +183,10 @@ static const char *likely_chip(struct sc26c92_chip *chip, unsigned int depth, en
 
 	for (const struct of_device_id *id = sc26c92_of_ids; id->data; id++) {
 		const struct sc26c92_type *type = id->data;
+		enum fast_rates shows = type->has_extend_bits ? BY_EXTEND_BITS :
+					type->has_brg_test ? BY_BRG_TEST : NONE_SEEN;
 
-		if (depth - type->tx_fifo <= 1 && type->ipr_bit7 == ipr_bit7 &&
-		    type->has_extend_bits == (seen == BY_EXTEND_BITS) &&
-		    type->has_brg_test == (seen == BY_BRG_TEST))
+		if (depth - type->tx_fifo <= 1 && type->ipr_bit7 == ipr_bit7 && shows == seen)
 			return id->compatible;
 	}
 	return "no known chip";

@@ -15,7 +15,7 @@ MACHINES = {
     "arm": ("arm-linux-gnueabi", "latest",
             "MMU ARCH_MULTIPLATFORM ARCH_MULTI_V7 SUSPEND PM OF SERIAL_8250_CONSOLE",
             ["GPIOLIB"]),
-    "m68k": ("m68k-linux-gnu", "6.12", "MMU M68KCLASSIC M68040 VME MVME16x",
+    "m68k": ("m68k-linux-gnu", "6.1", "MMU M68KCLASSIC M68040 VME MVME16x",
              ["GPIOLIB", "PM", "OF", "SERIAL_CORE_CONSOLE"]),
     "powerpc": ("powerpc-linux-gnu", "6.1", "PPC_BOOK3S_32 GPIOLIB OF",
                 ["PM", "SERIAL_CORE_CONSOLE", "GPIOLIB_IRQCHIP"]),

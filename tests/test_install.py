@@ -87,6 +87,7 @@ def test_the_package_has_every_source_and_names_every_module(deb, tmp_path):
             if path.is_file() and path.name != "dkms.conf"} == sources.contents(sources.driver())
     names = host.run("bash", "-c", '. ./dkms.conf; echo "${BUILT_MODULE_NAME[@]}"', cwd=source)
     assert sorted(names.split()) == MODULES
+    assert [rules.name for rules in tmp_path.rglob("udev/rules.d/*")] == ["60-sc26c92-dkms.rules"]
 
 
 @pytest.mark.slow

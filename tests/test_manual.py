@@ -3,6 +3,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import textwrap
 
@@ -10,7 +11,7 @@ import pexpect
 import pytest
 
 from harness import manual
-from vm import host, machines, vcd
+from vm import board, host, kernel, machines, vcd
 from vm.host import ROOT
 
 MANUAL = ROOT / "Documentation"
@@ -63,6 +64,17 @@ def test_the_vm_page_runs_a_command_and_a_script(on_host, tmp_path):
     _, *commands = manual.block("vm", "my-test.sh").splitlines()
     assert "speed 9600 baud" in on_host("\n".join(commands)).stdout
     assert "hello" in vcd.read(tmp_path / "pins.vcd")["txa"].text(9600)
+
+
+def test_the_binding_page_applies_an_overlay(on_host, tmp_path):
+    shutil.copy(ROOT / "examples/dts/sc26c92.dtso", tmp_path / "duart.dtso")
+    shutil.copy(board.bare_tree(), tmp_path / "board.dtb")
+    on_host(f"KERNEL='{kernel.source()}'\n" + manual.block("binding", "fdtoverlay"))
+    assert board.Tree((tmp_path / "new-board.dtb").read_bytes()).chips()
+
+
+def test_the_vm_page_decodes_a_vcd(on_host):
+    assert "uart-1: h" in on_host(manual.block("vm", "sigrok-cli")).stdout
 
 
 @pytest.mark.slow

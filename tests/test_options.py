@@ -60,7 +60,7 @@ def test_an_rs485_board_is_refused_without_rs485(vm):
 def test_a_console_only_build_is_small(console_only):
     size = footprint.text_bytes(console_only, machines.ALL["m68k"])
     print(size, "bytes")
-    assert 8 * 1024 < size <= 30 * 1024
+    assert 8 * 1024 < size <= 32 * 1024
 
 
 def test_a_console_only_build_works_on_the_68040(vm, console_only):

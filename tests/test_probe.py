@@ -92,8 +92,7 @@ def test_a_port_number_that_is_too_high_fails_with_one_line(vm, tmp_path):
 
 
 def test_a_window_of_zeros_fails_with_one_line(vm, tmp_path):
-    [line] = probe(vm, tmp_path, GOOD, "--program", "tests/guest/line-tester.c",
-                   before="line-tester fault bus-00")
+    [line] = probe(vm, tmp_path, GOOD, before="line-tester fault bus-00")
     assert "the window reads 0x00" in line
 
 

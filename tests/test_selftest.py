@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The self-test passes on sound boards, and names the fault of miswired ones."""
 
+import os
 import re
+import subprocess
 from dataclasses import dataclass
 
 import pytest
@@ -12,7 +14,6 @@ from vm import host, machines, options, packages, vcd
 A, B = "/dev/ttySC0", "/dev/ttySC1"
 QUICK = "./sc26c92-selftest --quick"
 PLUG = f"{QUICK} --plug {A}"
-TESTER = ("--program", "tests/guest/line-tester.c")
 
 # after WORDS COMMAND passes its input on, and runs the command once a line has the words.
 PRELUDE = """
@@ -77,7 +78,7 @@ def run_each(vm, program, scripts, *words):
     steps = "".join(f"(\n{script}\n) 2>&1; echo \"=== $?\"; line-tester restore\n"
                     for script in scripts)
     run = vm.run(f"exec busybox ash -c \"$(cat <<'END'\n{PRELUDE}{steps}END\n)\"",
-                 "--copy", program, *TESTER, *words)
+                 "--copy", program, *words)
     found = re.findall(r"(.*?)=== (\d+)\n", run.stdout, re.DOTALL)
     assert len(found) == len(scripts)
     return [Report(text, int(status)) for text, status in found]
@@ -111,6 +112,48 @@ def test_a_cable(vm, program):
         f"line-tester drive ip0 1; line-tester drive ip1 1; {QUICK} --cable"])
     sound.assert_passes(18)
     crossed.assert_blames("ttySC1: RxD", "ttySC0 hears itself: it has a plug", alone=False)
+
+
+def test_it_passes_in_real_time_on_a_busy_host(vm, program):
+    hogs = [subprocess.Popen(["sh", "-c", "while :; do :; done"])
+            for _ in os.sched_getaffinity(0)]
+    try:
+        report = run_one(vm, program, f"./sc26c92-selftest --plug {A}", "--real-time",
+                         "--wiring", "loopback")
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+    report.assert_passes(12)
+
+
+def rs485_board(folder, changes):
+    (folder / "bus.dtso").write_text(f'#include "rs485.dtso"\n&duart {{ {changes} }};')
+    return "--board", folder / "bus.dtso", "--wiring", "rs485"
+
+
+def test_it_finds_a_port_that_jams_an_rs485_bus(vm, program, tmp_path):
+    board = rs485_board(tmp_path,
+                        "serial@0 { /delete-property/ linux,rs485-enabled-at-boot-time; };")
+    report = run_one(vm, program, f"{QUICK} --cable", *board)
+    report.assert_blames("ttySC1: RxD", "ttySC0 is not in RS-485 mode, but ttySC1 is")
+
+
+@pytest.mark.parametrize("channels, blamed", [("0", "ttySC0"), ("1", "ttySC1"),
+                                              ("01", "each port")])
+def test_it_finds_an_inverted_rs485_enable(vm, program, tmp_path, channels, blamed):
+    board = rs485_board(tmp_path, "".join(f"serial@{n} {{ rts-gpios = <&duart {n} 0>; }};"
+                                          for n in channels))
+    report = run_one(vm, program, f"{QUICK} --cable", *board)
+    report.assert_tap()
+    assert report.status == 1 and report.failures
+    assert all(f"enable of {blamed} is inverted" in why for why in report.failures.values())
+
+
+def test_it_follows_the_ports_name(vm, program):
+    report = run_one(vm, program, QUICK, "--param", "name=ttyXR")
+    report.assert_passes(8)
+    assert "ttyXR1: clock" in report.text
 
 
 # The script, the check that must fail, and words of its explanation

@@ -9,4 +9,4 @@ def test_a_chip_takes_at_most_4_kib():
 
 
 def test_the_code_does_not_grow_unnoticed():
-    assert 16 * 1024 < footprint.code_bytes("ours") <= 53 * 1024
+    assert 16 * 1024 < footprint.code_bytes("ours") <= 56 * 1024

@@ -16,7 +16,7 @@ static const char usage[] =
 	"       sc26c92-selftest [--quick] --cable [PORT PORT]...\n"
 	"       sc26c92-selftest --census [--plug] PORT\n"
 	"\n"
-	"Tests each PORT, or each /dev/ttySC*, in internal loopback, and prints TAP.\n"
+	"Tests each PORT, or each port of the driver, in internal loopback, and prints TAP.\n"
 	"\n"
 	"  --quick  leave out the rates, the formats and break\n"
 	"  --plug   each port also has a plug: TxD to RxD, RTS to CTS, DTR to DSR and DCD\n"
@@ -107,6 +107,28 @@ static int run_census(const char *path, bool has_plug)
 	return take_census(&port, has_plug);
 }
 
+/* Every port of the driver, by its parameter name=. If there is none, two that should be. */
+static void find_ports(glob_t *found)
+{
+	FILE *parameter = fopen("/sys/module/sc26c92/parameters/name", "r");
+	char name[32] = "ttySC", pattern[64];
+
+	if (parameter) {
+		if (fgets(name, sizeof(name), parameter))
+			name[strcspn(name, "\n")] = '\0';
+		fclose(parameter);
+	}
+	snprintf(pattern, sizeof(pattern), "/dev/%s[0-9]*", name);
+	if (!glob(pattern, 0, NULL, found))
+		return;
+
+	/* So that opening them fails, and explains why */
+	for (int line = 0; line < 2; line++) {
+		snprintf(pattern, sizeof(pattern), "/dev/%s%d", name, line);
+		glob(pattern, GLOB_NOCHECK | (line ? GLOB_APPEND : 0), NULL, found);
+	}
+}
+
 static int wrong_usage(void)
 {
 	fputs(usage, stderr);
@@ -149,15 +171,10 @@ int main(int argc, char **argv)
 		return wrong_usage();
 	if (census)
 		return run_census(paths[0], wiring == PLUG);
-	if (!count && !glob("/dev/ttySC*", 0, NULL, &found)) {
+	if (!count) {
+		find_ports(&found);
 		paths = (const char *const *)found.gl_pathv;
 		count = found.gl_pathc;
-	} else if (!count) {
-		static const char *const first[] = { "/dev/ttySC0", "/dev/ttySC1" };
-
-		/* So that opening them fails, and explains why */
-		paths = first;
-		count = ARRAY_SIZE(first);
 	}
 	group = wiring == CABLE ? 2 : 1;
 	if (count % group)

@@ -22,14 +22,56 @@ static const struct wire {
 
 static struct transfer transfer;
 
+static bool crosses(struct port *from, struct port *to)
+{
+	pause_for(SETTLE_SECONDS);
+	transfer_begin(&transfer, to, DATA_BYTES);
+	return transfer_finish(&transfer, from, to);
+}
+
+static void set_enable(struct port *port, bool inverted)
+{
+	struct serial_rs485 config = port->rs485;
+
+	if (inverted)
+		config.flags ^= SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND;
+	ioctl(port->fd, TIOCSRS485, &config);
+}
+
+/* An enable that is inverted is off for its own data, and jams the other's. */
+static bool blame_enable(struct port *from, struct port *to)
+{
+	for (unsigned int tried = 1; tried <= 3 && !stopping; tried++) {
+		bool mended;
+
+		set_enable(from, tried & 1);
+		set_enable(to, tried & 2);
+		mended = crosses(from, to) && crosses(to, from);
+		set_enable(from, false);
+		set_enable(to, false);
+		if (mended)
+			return !tap_fail("The RS-485 enable of %s is inverted: data crosses once\n"
+					 "it is the other way up. Change the flag in rts-gpios.",
+					 tried == 3 ? "each port" : (tried & 1 ? from : to)->name);
+	}
+	return false;
+}
+
 static bool check_data(struct port *from, struct port *to)
 {
 	int heard = port_counts(from).rx;
 	int breaks = port_counts(to).brk;
+	static struct transfer first;
 
 	tap_check(to, "RxD");
 	if (from == to && port_is_rs485(to))
 		return tap_skip("an RS-485 port needs another on its bus");
+	/* A transceiver with no enable switches by itself. */
+	if (port_is_rs485(to) && !port_is_rs485(from) && from->has_tree && from->lines & TIOCM_RTS)
+		return tap_fail("%s is not in RS-485 mode, but %s is. So its enable stays\n"
+				"on while it is open, and jams the bus. Its node needs\n"
+				"linux,rs485-enabled-at-boot-time; dmesg names any misspelling.",
+				from->name, to->name);
 
 	port_set(to, BASE_BAUD, CS8);
 	port_set(from, BASE_BAUD, CS8);
@@ -37,12 +79,13 @@ static bool check_data(struct port *from, struct port *to)
 	port_set_lines(to, TIOCM_LOOP, true);
 	pause_for(SETTLE_SECONDS);
 	port_set_lines(to, TIOCM_LOOP, false);
-	pause_for(SETTLE_SECONDS);
-
-	transfer_begin(&transfer, to, DATA_BYTES);
-	if (transfer_finish(&transfer, from, to))
+	if (crosses(from, to))
 		return tap_pass();
 
+	first = transfer;
+	if (port_is_rs485(from) && port_is_rs485(to) && blame_enable(from, to))
+		return false;
+	transfer = first;
 	if (transfer.received)
 		return transfer_explain(&transfer, to,
 					"Check for noise, the ground, an inverting transceiver,\n"
