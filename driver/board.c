@@ -57,9 +57,8 @@ static bool is_listed(const char *name, const char *const *list)
 
 static void warn_of_others(struct device *dev, struct device_node *node, const char *const *known)
 {
-	struct property *property;
-
-	for_each_property_of_node(node, property) {
+	/* Linux 6.1 has for_each_property_of_node() only with CONFIG_OF. */
+	for (struct property *property = node->properties; property; property = property->next) {
 		const char *name = property->name;
 		/* A memory controller reads its own timings from the chip's node. */
 		bool foreign = known == chip_properties && strchr(name, ',') &&

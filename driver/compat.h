@@ -10,7 +10,6 @@
 #include <linux/hrtimer.h>
 #include <linux/irq.h>
 #include <linux/kfifo.h>
-#include <linux/of.h>
 #include <linux/ratelimit.h>
 #include <linux/serial_core.h>
 #include <linux/slab.h>
@@ -104,12 +103,6 @@ static inline bool gpio_names_are_safe(void)
 }
 #else
 static inline bool gpio_names_are_safe(void) { return true; }
-#endif
-
-/* Older kernels lack it without CONFIG_OF, and then there are no nodes. */
-#ifndef for_each_property_of_node
-#define for_each_property_of_node(node, property) \
-	for ((property) = NULL; 0;)
 #endif
 
 /* uart_register_driver() leaves the tty driver without an owner, and rmmod frees open ports. */
