@@ -6,7 +6,6 @@
  */
 #include "qemu/osdep.h"
 #include "hw/qdev-core.h"
-#include "qemu/main-loop.h"
 #include "qemu/timer.h"
 
 #define TYPE_PACER "icount-pacer"
@@ -28,14 +27,12 @@ static void step(void *opaque)
     Pacer *pacer = opaque;
     int64_t host_ns = qemu_clock_get_ns(QEMU_CLOCK_REALTIME);
 
-    /* First, or an idle guest's clock would jump ahead during the sleep. */
     timer_mod(pacer->timer, qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + STEP_NS);
 
     pacer->due_ns = MAX(pacer->due_ns + STEP_NS, host_ns - MAX_CATCH_UP_NS);
+    /* With the BQL held: a shutdown that took it would wait for this timer. */
     if (pacer->due_ns > host_ns) {
-        bql_unlock();
         g_usleep((pacer->due_ns - host_ns) / SCALE_US);
-        bql_lock();
     }
 }
 
