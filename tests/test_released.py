@@ -93,7 +93,9 @@ def test_a_board_has_its_ports_and_lines(vm, path, tmp_path):
 
     assert run.stdout.splitlines()[0].split() == sorted(board.ports)
     # The machine's own GPIO lines have no names.
-    lines = re.findall(r'line +(\d+):\s+"(\w+)"(.*)', run.stdout)
+    lines = re.findall(r'line +(\d+):\s+"(?:\w+\.serial\.)?(\w+)"(.*)', run.stdout)
+    # Of several chips, only the first has its names with nothing in front.
+    assert re.findall(r'line +\d+:\s+"(\w+)"', run.stdout) == board.lines.split()
     assert [(int(number), name) for number, name, _ in lines] == \
         board.chips * list(enumerate(board.lines.split()))
     assert [name for _, name, state in lines if "consumer=" in state] == board.busy.split()
