@@ -75,4 +75,4 @@ lint: ## run the linters; ARGS may name some
 	@scripts/lint $(ARGS)
 
 help: ## list the targets
-	@sed -n 's/^\([a-z_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18
+	@sed -n 's/^\([a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18

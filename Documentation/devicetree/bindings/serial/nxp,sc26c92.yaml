@@ -212,13 +212,15 @@ allOf:
   - if:
       properties:
         compatible:
-          not:
-            enum:
-              - exar,xr88c192
-              - exar,xr88c92
-              - nxp,sc26c92
-              - nxp,sc28l92
-              - ti,tl28l92
+          enum:
+            - exar,xr68c681
+            - exar,xr88c681
+            - motorola,mc68681
+            - nxp,sc68c92
+            - nxp,scc2692
+            - nxp,scc68692
+            - nxp,scn2681
+            - nxp,scn68681
     then:
       properties:
         nxp,power-down: false

@@ -45,7 +45,7 @@ PORT_TEST(reserved_read, ALL)
     start_ct(TIMER_X1, 100);
     rd(CTL);
     assert_int(new_violations(VIOLATION_RESERVED_READ),
-               chip_is(EXAR | ANY_28L92));
+               chip_is(EXAR | ANY_28L92 | MC68681));
 }
 
 PORT_TEST(tx_full, ALL)
