@@ -144,7 +144,8 @@ def test_it_finds_a_port_that_jams_an_rs485_bus(vm, program, tmp_path):
 def test_it_finds_an_inverted_rs485_enable(vm, program, tmp_path, channels, blamed):
     board = rs485_board(tmp_path, "".join(f"serial@{n} {{ rts-gpios = <&duart {n} 0>; }};"
                                           for n in channels))
-    report = run_one(vm, program, f"{QUICK} --cable", *board)
+    report = run_one(vm, program, f"{QUICK} --cable", *board,
+                     "--model", "pins-a=rts:op0", "--model", "pins-b=rts:op1")
     report.assert_tap()
     assert report.status == 1 and report.failures
     assert all(f"enable of {blamed} is inverted" in why for why in report.failures.values())

@@ -158,6 +158,12 @@ class Tree:
         return {node: names[first] for node in self.nodes()
                 for first in self.strings(node, "compatible")[:1] if first in names}
 
+    def ports(self, chip: str) -> dict[int, str]:
+        """Return the node of each channel that has one."""
+        children = [node for node in self.nodes(chip) if node.rpartition("/")[0] == chip]
+        return {channel: node for node in children for channel in (0, 1)
+                if self.cells(node, "reg") == [channel]}
+
     def clocks(self, node: str) -> dict[str, str]:
         """Return the node whose clock-frequency gives each clock input's rate."""
         providers = {tuple(self.cells(other, "phandle")): other for other in self.nodes()}
@@ -187,19 +193,15 @@ class Tree:
         reg = self.cells(node, "reg")
         return divmod((reg[len(reg) // 2 - 1] if reg else 0) - BENCH_BASE, PAGE)
 
-    def hardware(self) -> dict[int, Device]:
-        """Return a device for each slot of the bench that a chip's node points at."""
-        devices: dict[int, Device] = {}
-        for node, chip in self.chips().items():
-            slot, offset = self.place(node)
-            if slot in range(SLOTS):
-                devices.setdefault(slot, {"chip": chip, "offset": str(offset),
-                                          **self._connections(node)})
-        return devices
+    def slots(self) -> dict[int, str]:
+        """Return the first chip's node that points at each slot of the bench."""
+        return {slot: node for node in reversed(self.chips())
+                if (slot := self.place(node)[0]) in range(SLOTS)}
 
-    def _connections(self, node: str) -> Device:
-        device = {name: str(value) for name in ("reg-shift", "reg-io-width")
-                  for value in self.cells(node, name)}
+    def device(self, node: str) -> Device:
+        device = {"chip": self.chips()[node], "offset": str(self.place(node)[1])}
+        device |= {name: str(value) for name in ("reg-shift", "reg-io-width")
+                   for value in self.cells(node, name)}
         if "big-endian" in self.properties(node):
             device["big-endian"] = "on"
         lines = [spi - FIRST_SPI for spi in self.cells(node, "interrupts")[1:2]]

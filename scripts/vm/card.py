@@ -3,6 +3,7 @@
 
 from . import board
 from .board import Tree
+from .cables import ACTIVE_LOW, OUTPUTS, SIGNALS
 from .machines import Machine, Refusal
 
 # The module's own. A parameter that has its default for every chip is left out.
@@ -16,7 +17,6 @@ NUMBERS = {"reg-io-width": "width", "nxp,interrupt-vector": "vector",
            "nxp,recovery-delay-ns": "recovery"}
 FLAGS = {"big-endian": "big_endian", "nxp,timer-interrupt": "timer_irq",
          "nxp,power-down": "power_down"}
-SIGNALS = ("rts", "cts", "dtr", "dsr", "dcd", "rng")
 RS485 = "linux,rs485-enabled-at-boot-time"
 
 # The module needs no word of these.
@@ -25,8 +25,6 @@ IMPLIED = {"compatible", "reg", "phandle", "#address-cells", "#size-cells", "gpi
 OF_A_CHIP = {*IMPLIED, *NUMBERS, *FLAGS, "reg-shift", "interrupts", "nxp,output-functions"}
 OF_A_CHANNEL = {*IMPLIED, *(f"{signal}-gpios" for signal in SIGNALS), "uart-has-rtscts", RS485}
 
-OUTPUTS = 8
-ACTIVE_LOW = 1
 EDGES = 3
 PORTS_PER_SLOT = 0x40
 REGISTERS = 16

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import board, card, guest, host, options, qemu
+from . import board, cables, card, guest, host, options, qemu
 from .machines import Refusal
 from .process import quote
 
@@ -111,7 +111,8 @@ class Launch:
         return words
 
     def _chips(self, tree: board.Tree) -> dict[int, board.Device]:
-        chips = tree.hardware()
+        chips = {slot: tree.device(node) | cables.properties(tree, node)
+                 for slot, node in tree.slots().items()}
         for slot, name, value in self.args.model:
             if name == "chip" and (slot is not None or not chips):
                 chips.setdefault(slot or 0, {})

@@ -5,9 +5,6 @@
 #include "qemu/timer.h"
 #include "bench.h"
 
-#define SPARE_OUTPUT 7
-#define SPARE_INPUT 6
-
 static bool in_range(uint64_t pin, unsigned first, unsigned count)
 {
     return pin >= first && pin < first + count;
@@ -68,7 +65,7 @@ bool bench_pin_exists(UartBench *bench, uint64_t pin)
            in_range(pin, PIN_FAR_TXD(0), BENCH_PINS - PIN_FAR_TXD(0));
 }
 
-/* A GPIO follows at once, so it may not follow what a GPIO can move at once. */
+/* A GPIO that followed a bus, and enabled a driver on it, could oscillate. */
 bool bench_can_connect(UartBench *bench, uint64_t input, uint64_t source)
 {
     if (!bench_pin_is_input(bench, input)) {
@@ -76,7 +73,7 @@ bool bench_can_connect(UartBench *bench, uint64_t input, uint64_t source)
     }
     return source == PIN_OPEN ||
            (bench_pin_exists(bench, source) && !is_chip_input(bench, source) &&
-            !(is_gpio(input) && (is_gpio(source) || is_bus(source))));
+            !(is_gpio(input) && is_bus(source)));
 }
 
 bool bench_level(UartBench *bench, unsigned pin)
@@ -279,54 +276,6 @@ bool bench_pin_can_wait(UartBench *bench, unsigned pin)
         }
     }
     return true;
-}
-
-static void join(UartBench *bench, unsigned slot, unsigned input,
-                 unsigned output)
-{
-    if (bench_pin_is_input(bench, PIN_OF_CHIP(slot, input))) {
-        bench_connect(bench, PIN_OF_CHIP(slot, input),
-                      PIN_OF_CHIP(slot, output));
-    }
-}
-
-static void plug_cable(UartBench *bench, unsigned slot, unsigned from,
-                       unsigned to)
-{
-    join(bench, slot, CHIP_PIN_RXD(to), CHIP_PIN_TXD(from));
-    join(bench, slot, UART_PIN_CTS(to), UART_PIN_RTS(from));
-    join(bench, slot, UART_PIN_DCD(to), UART_PIN_DTR(from));
-    join(bench, slot, UART_PIN_DSR(to), UART_PIN_DTR(from));
-}
-
-void bench_wire(UartBench *bench, unsigned slot, enum tester_wiring wiring)
-{
-    UartChip *chip = bench->chip[slot];
-
-    for (int pin = 0; pin < CHIP_PINS; pin++) {
-        if (bench_pin_is_input(bench, PIN_OF_CHIP(slot, pin))) {
-            bench_connect(bench, PIN_OF_CHIP(slot, pin), PIN_OPEN);
-        }
-    }
-    bench->wiring[slot] = wiring;
-    chip->chardevs_unplugged = wiring != WIRING_CHARDEV;
-
-    for (int i = 0; i < UART_CHANNELS; i++) {
-        unsigned port = TESTER_PORT(slot, i);
-
-        bench->driver[port] = (BenchDriver) {
-            .enable_pin = PIN_OF_CHIP(slot, UART_PIN_RTS(i)),
-        };
-        if (wiring == WIRING_NULL_MODEM || wiring == WIRING_LOOPBACK) {
-            plug_cable(bench, slot, i, wiring == WIRING_LOOPBACK ? i : !i);
-        } else if (wiring == WIRING_RS485) {
-            bench_connect(bench, PIN_RXD(port), PIN_BUS(slot));
-        }
-    }
-    if (wiring != WIRING_NONE) {
-        join(bench, slot, CHIP_PIN_IP(SPARE_INPUT), CHIP_PIN_OP(SPARE_OUTPUT));
-    }
-    bench_update_bus(bench, slot);
 }
 
 void bench_panel_init(UartBench *bench)

@@ -1,12 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * How the bench attaches to a chip that knows nothing of it. A plug gives the
- * chip the properties bench, slot, irq and wiring, and is its harness.
+ * chip the properties that say where it is on the bench, and is its harness.
  */
 #include "qemu/osdep.h"
 #include "hw/qdev-properties.h"
 #include "qapi/error.h"
+#include "qapi/visitor.h"
 #include "bench.h"
+
+/* The properties that are text, which bench_insert() parses */
+static const struct {
+    const char *name;
+    size_t offset;
+} texts[] = {
+    { "irq", offsetof(BenchPlug, irq_name) },
+    { "wiring", offsetof(BenchPlug, wiring_name) },
+    { "pins-a", offsetof(BenchPlug, pins_text[0]) },
+    { "pins-b", offsetof(BenchPlug, pins_text[1]) },
+};
+
+static char **text_of(void *plug, int index)
+{
+    return plug + texts[index].offset;
+}
 
 static bool plug_realize(void *opaque, Error **errp)
 {
@@ -15,9 +32,11 @@ static bool plug_realize(void *opaque, Error **errp)
     if (plug->bench) {
         return bench_insert(plug->bench, plug, errp);
     }
-    if (plug->irq_name || plug->wiring_name) {
-        error_setg(errp, "irq and wiring need a bench");
-        return false;
+    for (int i = 0; i < ARRAY_SIZE(texts); i++) {
+        if (*text_of(plug, i)) {
+            error_setg(errp, "irq, pins and wiring need a bench");
+            return false;
+        }
     }
     plug->chip->harness = NULL;
     return true;
@@ -108,39 +127,30 @@ static void check_bench(const Object *obj, const char *name, Object *bench,
     may_set(BENCH_PLUG(obj), name, errp);
 }
 
-static char *get_irq(Object *obj, Error **errp)
+static void get_text(Object *obj, Visitor *v, const char *name, void *opaque,
+                     Error **errp)
 {
-    return g_strdup(BENCH_PLUG(obj)->irq_name ?: "");
+    g_autofree char *value =
+        g_strdup(*text_of(obj, GPOINTER_TO_INT(opaque)) ?: "");
+
+    visit_type_str(v, name, &value, errp);
 }
 
-static void set_irq(Object *obj, const char *value, Error **errp)
+static void set_text(Object *obj, Visitor *v, const char *name, void *opaque,
+                     Error **errp)
 {
-    BenchPlug *plug = BENCH_PLUG(obj);
+    char **text = text_of(obj, GPOINTER_TO_INT(opaque));
+    char *value;
 
-    if (may_set(plug, "irq", errp)) {
-        g_free(plug->irq_name);
-        plug->irq_name = g_strdup(value);
-    }
-}
-
-static char *get_wiring(Object *obj, Error **errp)
-{
-    return g_strdup(BENCH_PLUG(obj)->wiring_name ?: "");
-}
-
-static void set_wiring(Object *obj, const char *value, Error **errp)
-{
-    BenchPlug *plug = BENCH_PLUG(obj);
-
-    if (may_set(plug, "wiring", errp)) {
-        g_free(plug->wiring_name);
-        plug->wiring_name = g_strdup(value);
+    if (may_set(BENCH_PLUG(obj), name, errp) &&
+        visit_type_str(v, name, &value, errp)) {
+        g_free(*text);
+        *text = value;
     }
 }
 
 static void attach(Notifier *notifier, void *data)
 {
-    static const char *const names[] = { "bench", "irq", "wiring" };
     UartChip *chip = data;
     Object *obj = object_new_with_props(TYPE_BENCH_PLUG, OBJECT(chip), "plug",
                                         &error_abort, NULL);
@@ -148,16 +158,19 @@ static void attach(Notifier *notifier, void *data)
     BENCH_PLUG(obj)->chip = chip;
     chip->harness_ops = &plug_ops;
     chip->harness = obj;
-    for (int i = 0; i < ARRAY_SIZE(names); i++) {
-        object_property_add_alias(OBJECT(chip), names[i], obj, names[i]);
+    for (int i = 0; i < ARRAY_SIZE(texts); i++) {
+        object_property_add_alias(OBJECT(chip), texts[i].name, obj,
+                                  texts[i].name);
     }
+    object_property_add_alias(OBJECT(chip), "bench", obj, "bench");
     object_property_add_alias(OBJECT(chip), "slot", OBJECT(chip), "index");
 }
 
 static void plug_finalize(Object *obj)
 {
-    g_free(BENCH_PLUG(obj)->irq_name);
-    g_free(BENCH_PLUG(obj)->wiring_name);
+    for (int i = 0; i < ARRAY_SIZE(texts); i++) {
+        g_free(*text_of(obj, i));
+    }
 }
 
 static void plug_class_init(ObjectClass *klass, void *data)
@@ -165,8 +178,10 @@ static void plug_class_init(ObjectClass *klass, void *data)
     object_class_property_add_link(klass, "bench", TYPE_UART_BENCH,
                                    offsetof(BenchPlug, bench), check_bench,
                                    OBJ_PROP_LINK_STRONG);
-    object_class_property_add_str(klass, "irq", get_irq, set_irq);
-    object_class_property_add_str(klass, "wiring", get_wiring, set_wiring);
+    for (int i = 0; i < ARRAY_SIZE(texts); i++) {
+        object_class_property_add(klass, texts[i].name, "string", get_text,
+                                  set_text, NULL, GINT_TO_POINTER(i));
+    }
 }
 
 static void register_plug(void)

@@ -93,7 +93,8 @@ bool bench_insert(UartBench *bench, BenchPlug *plug, Error **errp)
                    BENCH_CHIPS - 1);
         return false;
     }
-    if (!parse_irq(plug, errp) || !parse_wiring(plug, errp)) {
+    if (!parse_irq(plug, errp) || !parse_wiring(plug, errp) ||
+        !bench_parse_pins(plug, errp)) {
         return false;
     }
 

@@ -99,6 +99,23 @@ typedef struct BenchDriver {
     bool undriven;
 } BenchDriver;
 
+/* The outputs come first. */
+typedef enum BenchSignal {
+    SIGNAL_RTS,
+    SIGNAL_DTR,
+    SIGNAL_CTS,
+    SIGNAL_DCD,
+    SIGNAL_DSR,
+    SIGNAL_RNG,
+    SIGNALS
+} BenchSignal;
+
+/* The pins that the board leads to a port's connector, or PIN_OPEN */
+typedef struct BenchConnector {
+    uint8_t pin[SIGNALS];
+    bool enable_level;      /* of RTS, at which the RS-485 driver is on */
+} BenchConnector;
+
 typedef struct BenchMailbox {
     bool claimed;
     uint64_t status;
@@ -115,6 +132,7 @@ struct BenchPlug {
     UartChip *chip;
     int irq_line;
     enum tester_wiring boot_wiring;
+    BenchConnector connector[UART_CHANNELS];
     uint64_t count[CHIP_COUNTS];
     uint64_t violations[VIOLATION_KINDS];
     uint64_t undeclared[VIOLATION_KINDS];
@@ -123,6 +141,7 @@ struct BenchPlug {
     UartBench *bench;
     char *irq_name;
     char *wiring_name;
+    char *pins_text[UART_CHANNELS];
 };
 
 struct UartBench {
@@ -211,7 +230,6 @@ void bench_pin_changed(UartBench *bench, unsigned pin, bool level);
 void bench_connect(UartBench *bench, unsigned input, unsigned source);
 void bench_drive(UartBench *bench, unsigned input, bool level);
 void bench_toggle(UartBench *bench, unsigned input, uint32_t hz);
-void bench_wire(UartBench *bench, unsigned slot, enum tester_wiring wiring);
 void bench_update_bus(UartBench *bench, unsigned slot);
 void bench_update_gpio(UartBench *bench, unsigned n);
 
@@ -219,6 +237,10 @@ static inline bool bench_on_bus(const UartBench *bench, unsigned port)
 {
     return bench->wiring[port / UART_CHANNELS] == WIRING_RS485;
 }
+
+/* bench-cable.c */
+bool bench_parse_pins(BenchPlug *plug, Error **errp);
+void bench_wire(UartBench *bench, unsigned slot, enum tester_wiring wiring);
 
 /* bench-far.c */
 extern const VMStateDescription vmstate_bench_far;

@@ -62,7 +62,7 @@ CHIP_TEST(refusals, SC26C92, "ip2-hz=1000")
         { TESTER_OP_WIRING, 0, WIRING_CHARDEV + 1 },
         { TESTER_OP_CONNECT, TXD, OP(0) },
         { TESTER_OP_CONNECT, RXD, IP(0) },
-        { TESTER_OP_CONNECT, PIN_GPIO(0), PIN_GPIO(1) },
+        { TESTER_OP_CONNECT, PIN_GPIO(0), PIN_BUS(0) },
         { TESTER_OP_RS485_ENABLE, 0, IP(0) },
         { TESTER_OP_DRIVE, OP(0) },
         { TESTER_OP_DRIVE, IP(2) },
