@@ -29,7 +29,7 @@ def test_mbpoll_completes_a_thousand_transactions_with_pymodbus(vm, tmp_path):
         kill $!
     """, "--board", "rs485", "--wiring", "rs485", "--vcd", trace, "--package", "mbpoll",
                  "--package", "python3-pymodbus", "--package", "python3-serial",
-                 "--copy", "tests/guest/modbus_slave.py")
+                 "--copy", "examples/modbus_slave.py")
     values = re.findall(r"^\[\d+\]:\s+(\d+)", run.stdout, re.MULTILINE)
     assert list(map(int, values)) == 1000 * REGISTERS
     # run-vm reports on its builds there too.

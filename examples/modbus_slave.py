@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Serves holding registers with pymodbus, in the guest: PORT BAUD VALUE..."""
+"""Serves holding registers with pymodbus: PORT BAUD VALUE..."""
 
 import asyncio
 import sys
