@@ -46,7 +46,8 @@ static void write_trigger(struct sc26c92_port *port)
 		return;
 
 	/* Where the old level holds for the bytes in the FIFO, only the watchdog fetches them. */
-	keep_watchdog = port->type->trigger_needs_access && !watchdog;
+	keep_watchdog = port->type->trigger_needs_access && !watchdog &&
+			sc26c92_mr(port, 0) & MR0_WATCHDOG;
 	sc26c92_update_mr(port, 0, (keep_watchdog ? 0 : MR0_WATCHDOG) | MR0_RXINT2,
 			  watchdog | (code & BIT(1) ? MR0_RXINT2 : 0));
 	sc26c92_update_mr(port, 1, MR1_RXINT1, code & BIT(0) ? MR1_RXINT1 : 0);
