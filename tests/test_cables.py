@@ -62,6 +62,14 @@ def test_a_line_that_no_wire_reaches_is_named(vm, tmp_path):
     assert "no wire reaches dtr-gpios of /serial@c000000/serial@0" in run.stderr
 
 
+@pytest.mark.parametrize("change, words", [
+    ("reg = <0 0x0c008000 0 0x10>;", "/serial@c000000 gets no chip"),
+    ("interrupts = <0 77 4>;", "the interrupt of /serial@c000000 is not wired")])
+def test_a_node_beside_the_bench_is_named(vm, tmp_path, change, words):
+    (tmp_path / "board.dtso").write_text(f'#include "sc26c92.dtso"\n&duart {{ {change} }};')
+    assert words in vm.run("true", "--board", tmp_path / "board.dtso", "--no-load").stderr
+
+
 @pytest.mark.parametrize("pins", ["rts", "rts:ip0", "cts:op0", "dtr:op8", "dcd:ip2:high", "ri:ip1",
                                   "rts:op1+"])
 def test_wrong_pins_are_refused(vm, pins):

@@ -206,6 +206,10 @@ class Tree:
             device["big-endian"] = "on"
         lines = [spi - FIRST_SPI for spi in self.cells(node, "interrupts")[1:2]]
         device["irq"] = str(lines[0]) if lines and lines[0] in range(SLOTS) else "none"
+        if device["irq"] == "none" and {"interrupts", "interrupts-extended"} & set(
+                self.properties(node)):
+            host.say(f"run-vm: the interrupt of {node} is not wired: give one of SPI "
+                     f"{FIRST_SPI} to {FIRST_SPI + SLOTS - 1} in interrupts")
         for name, provider in self.clocks(node).items():
             for hz in self.cells(provider, "clock-frequency"):
                 device["clock-frequency" if name == "x1" else f"{name}-hz"] = str(hz)

@@ -113,6 +113,8 @@ class Launch:
     def _chips(self, tree: board.Tree) -> dict[int, board.Device]:
         chips = {slot: tree.device(node) | cables.properties(tree, node)
                  for slot, node in tree.slots().items()}
+        for node in sorted(tree.chips().keys() - tree.slots().values()):
+            host.say(f"run-vm: {node} gets no chip: its reg is not a free slot of the bench")
         for slot, name, value in self.args.model:
             if name == "chip" and (slot is not None or not chips):
                 chips.setdefault(slot or 0, {})
