@@ -49,13 +49,8 @@ def test_gpsd_has_a_fix_and_the_kernel_times_its_pulse(vm, tmp_path):
 
 
 def test_ser2net_carries_a_request_and_its_answer(vm):
-    run = vm.run(recipe("ser2net.yaml") + r"""
-        line-tester --slot 1 format b 115200 8N1
-        line-tester --slot 1 answer b 5 20 'pong\n'
-        sleep 1
-        (echo ping; sleep 1) | nc 127.0.0.1 2000
-        line-tester --slot 1 heard b
-    """, *options_of("gateway", "ser2net"))
+    run = vm.run(recipe("ser2net.yaml", "pong") + "line-tester --slot 1 heard b",
+                 *options_of("gateway", "ser2net"))
     assert run.stdout == "pong\nping\\x0a\n"
 
 

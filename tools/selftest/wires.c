@@ -51,7 +51,8 @@ static bool blame_enable(struct port *from, struct port *to)
 		set_enable(to, false);
 		if (mended)
 			return !tap_fail("The RS-485 enable of %s is inverted: data crosses once\n"
-					 "it is the other way up. Change the flag in rts-gpios.",
+					 "it is the other way up. Change the flag in rts-gpios,\n"
+					 "or add or remove rs485-rts-active-low.",
 					 tried == 3 ? "each port" : (tried & 1 ? from : to)->name);
 	}
 	return false;
