@@ -123,6 +123,11 @@ bool tick_overruns(unsigned int baud)
 	return is_slow_cpu() && chip()->rx_fifo == 3 && baud > 57600;
 }
 
+bool reseed_overruns(unsigned int baud)
+{
+	return is_slow_cpu() && chip()->rx_fifo == 3 && baud > 19200;
+}
+
 bool is_preempt_rt(void)
 {
 	return strstr(file_read("/proc/version"), "PREEMPT_RT");

@@ -32,6 +32,8 @@ bool is_slow_cpu(void);
 unsigned int top_rate(unsigned int wanted);
 /* Whether a tick outlasts the receive FIFO, so that only a burst that fits in it is safe */
 bool tick_overruns(unsigned int baud);
+/* Likewise the millisecond, every few seconds, in which Linux reseeds with interrupts off */
+bool reseed_overruns(unsigned int baud);
 
 bool is_preempt_rt(void);
 bool is_debug_kernel(void);

@@ -314,7 +314,7 @@ TEST_F(modem, rts_holds_the_sender_back)
 {
 	static unsigned char data[6000], expected[sizeof(data)];
 	/* The 68040 reseeds Linux's random numbers for 1.05 ms: over four bytes at 38400. */
-	unsigned int baud = is_slow_cpu() && !chip()->has_mr0 ? 19200 : 38400;
+	unsigned int baud = reseed_overruns(38400) ? 19200 : 38400;
 
 	if (self->pins->rts == NONE)
 		SKIP(return, "this port has no RTS");

@@ -101,6 +101,7 @@ static bool all_are_heard(int fd, struct bus bus, unsigned int rounds)
 	bool all = true;
 
 	for (size_t r = 0; r < ARRAY_SIZE(rates); r++) {
+		int overruns = port_counts(fd).overrun;
 		unsigned int good = 0;
 		int64_t lag_ns = 0;
 
@@ -110,7 +111,9 @@ static bool all_are_heard(int fd, struct bus bus, unsigned int rounds)
 			good += transact(fd, bus, rates[r], round, &lag_ns);
 		printf("# %u baud: %u of %u replies; the enable was off within %.0f us\n", rates[r],
 		       good, rounds, lag_ns / 1e3);
-		all &= good == rounds;
+		overruns = port_counts(fd).overrun - overruns;
+		/* No driver can save that one reply, but the loss must be counted. */
+		all &= good + (reseed_overruns(rates[r]) && overruns == 1) == rounds;
 	}
 	return all;
 }
