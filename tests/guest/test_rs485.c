@@ -97,8 +97,8 @@ static bool within_reach(unsigned int baud)
 
 static int64_t limit_ns(void)
 {
-	/* A poll can miss so short a last character, and then the release is the driver's. */
-	bool missed = our.polled && our.char_ns < 50 * US;
+	/* A poll or a thread can miss so short a last character. The release is then ours. */
+	bool missed = our.char_ns < (our.polled ? 50 : is_preempt_rt() ? 35 : 0) * US;
 
 	/* Without fine timers the driver makes every release. */
 	return our.chip_releases && !missed && !timer_slack_ns() ? 2 * our.bit_ns :
