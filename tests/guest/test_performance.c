@@ -20,6 +20,7 @@
  *   "emptying both FIFOs takes part of the 250 us"
  */
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "events.h"
 #include "test.h"
@@ -231,21 +232,34 @@ TEST_F(fast, rx_trig_bytes_sets_the_level)
 	EXPECT_EQ(chosen, trigger());
 }
 
+/* The wait for a stream's end depends on where it falls in the timer's period. */
+static uint64_t stream_delay_ns(const struct pair *pair)
+{
+	uint64_t worst = 0;
+
+	for (size_t len = STREAM_BYTES; len < STREAM_BYTES + 12; len += 4) {
+		uint64_t ns = message_delay_ns(pair, len);
+
+		worst = MAX(worst, ns);
+	}
+	return worst;
+}
+
 TEST_F(fast, low_latency_delivers_each_byte_at_once)
 {
 	if (is_debug_kernel())
 		SKIP(return, TOO_SLOW);
-	EXPECT_LT(500 * US, message_delay_ns(&self->pair, STREAM_BYTES));
+	EXPECT_LT(500 * US, stream_delay_ns(&self->pair));
 
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 low_latency"));
 	pair_close(&self->pair);
 	self->pair = idle_pair(self->pair.baud);
-	EXPECT_GE(300 * US, message_delay_ns(&self->pair, STREAM_BYTES));
+	EXPECT_GE(300 * US, stream_delay_ns(&self->pair));
 
 	/* An open port follows too, from its next byte on. */
 	ASSERT_EQ(0, shell("setserial /dev/ttySC1 ^low_latency"));
 	sleep_ns(25 * tick_ns());
-	EXPECT_LT(500 * US, message_delay_ns(&self->pair, STREAM_BYTES));
+	EXPECT_LT(500 * US, stream_delay_ns(&self->pair));
 }
 
 /* The second delay is harmless only because the first has made the driver lower the level. */
@@ -270,7 +284,7 @@ TEST_F(fast, the_level_backs_off_before_a_byte_is_lost)
 TEST_F(fast, the_drivers_timers_can_be_seen)
 {
 	events_begin("hrtimer_expire_entry");
-	message_delay_ns(&self->pair, STREAM_BYTES);
+	stream_delay_ns(&self->pair);
 	EXPECT_LE(1, events_of_driver());
 }
 
