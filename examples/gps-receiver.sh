@@ -17,5 +17,5 @@ while sleep 0.9; do
 	line-tester --slot 1 drive ip0 1
 	sleep 0.1
 	line-tester --slot 1 drive ip0 0
-	sentence "GPRMC,$(date -u +%H%M%S.00,A,5128.674,N,00000.088,W,0.0,0.0,%d%m%y),,,A" &
+	sentence "GPRMC,$(date -u +%H%M%S).00,A,5128.674,N,00000.088,W,0.0,0.0,010126,,,A" &
 done
