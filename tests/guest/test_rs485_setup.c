@@ -226,6 +226,8 @@ TEST_F(board, slow_frames_cost_the_other_port_nothing)
 	ASSERT_EQ(1200, port_baud(slow));
 	tester_format(PORT_A, 1200, "8N1");
 	tester_format(PORT_B, baud, "8N1");
+	/* For some ticks after insmod, the kernel's tidying can outlast a FIFO of three bytes. */
+	sleep_ns(25 * tick_ns());
 	tester_send_stream(PORT_B, 5, sizeof(heard));
 	for (size_t count = 1; count && got < sizeof(heard); got += count, frames++) {
 		rs485_set(slow, frames % 2 ? RS485_PLAIN : RS485_INVERTED, 0, 0);
