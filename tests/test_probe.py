@@ -28,9 +28,9 @@ def probe(vm, tmp_path, properties, *options, compatible="nxp,sc26c92", before="
                  "rmmod sc26c92", "--board", board, "--no-load", "--chip", "sc26c92", *options)
     for leftover in ("ttySC", "duart"):
         assert leftover not in run.stdout
+    kernel = [line for line in run.stderr.splitlines() if not line.startswith("run-vm: ")]
     # The driver core adds its own line, with the error's number.
-    return [line for line in run.stderr.splitlines()
-            if "duart" in line and "failed with error" not in line]
+    return [line for line in kernel if "duart" in line and "failed with error" not in line]
 
 
 @pytest.mark.parametrize("properties, options, cause", [
