@@ -21,6 +21,11 @@
 #define XON		0x11
 #define XOFF		0x13
 
+static void __attribute__((constructor)) before_all(void)
+{
+	let_kernel_settle();
+}
+
 FIXTURE(line) {
 	int fd;
 	unsigned int baud;
