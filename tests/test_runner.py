@@ -30,7 +30,10 @@ def test_piped_commands_are_run():
 
 
 def test_the_shell_has_the_terminals_size_and_the_way_out_works():
-    with pexpect.spawn(str(RUN_VM), dimensions=(43, 132), timeout=300, encoding="utf-8") as shell:
+    # These would override the terminal's size, and pytest's readline may have exported them.
+    env = {name: value for name, value in os.environ.items() if name not in ("LINES", "COLUMNS")}
+    with pexpect.spawn(str(RUN_VM), dimensions=(43, 132), env=env, timeout=300,
+                       encoding="utf-8") as shell:
         shell.expect_exact("Ctrl-] followed by x.")
         shell.expect_exact("vm:~# ")
         shell.sendline("stty size")
