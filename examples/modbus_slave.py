@@ -4,7 +4,7 @@
 import asyncio
 import sys
 
-from pymodbus import datastore, server  # type: ignore[import]
+from pymodbus import datastore, server
 
 
 async def serve(port: str, baud: int, values: list[int]) -> None:
