@@ -270,7 +270,7 @@ static void end_flush(struct sc26c92_port *port)
 /* With the interrupt due: whether the last flushed byte has begun. CTS may be holding it. */
 static bool flush_is_over(struct sc26c92_port *port)
 {
-	return half_duplex(port) || (interrupts_when_empty(port) && !cts_blocks(port)) ||
+	return ((half_duplex(port) || interrupts_when_empty(port)) && !cts_blocks(port)) ||
 	       sc26c92_tx_empty(port);
 }
 
@@ -505,6 +505,7 @@ static void keep_sending(struct sc26c92_port *port)
 		return;
 	port->tx.loaded_at_check = port->tx.nr_loaded;
 	wait_by_timer(port, tx_timeout_ns(port, port->type->tx_fifo + 1));
+	port->tx.wait = SC26C92_TX_TIMEOUT;
 }
 
 static void begin_draining(struct sc26c92_port *port, u64 ns, bool ending_break)
@@ -624,6 +625,7 @@ static void check_drained(struct sc26c92_port *port)
 static void wait_ended(struct sc26c92_port *port)
 {
 	struct sc26c92_tx *tx = &port->tx;
+	bool timed_out = tx->wait == SC26C92_TX_TIMEOUT;
 
 	tx->wait = SC26C92_TX_NO_WAIT;
 	if (tx->flushed && drop_flushed_bytes(port, false))
@@ -638,7 +640,7 @@ static void wait_ended(struct sc26c92_port *port)
 		wire_fell_idle(port);
 		break;
 	case SC26C92_TX_SENDING:
-		if (tx->loaded_at_check != tx->nr_loaded) {
+		if (!timed_out || tx->loaded_at_check != tx->nr_loaded) {
 			keep_sending(port);
 		} else if (sc26c92_tx_empty(port)) {
 			/* The interrupt has not come. */
@@ -667,7 +669,8 @@ static enum hrtimer_restart tx_timer_fired(struct hrtimer *timer)
 
 	guard(port_lock)(port);
 	/* A timer that is queued was set again while this call waited for the lock. */
-	if (port->tx.wait == SC26C92_TX_TIMER && !hrtimer_is_queued(timer))
+	if ((port->tx.wait == SC26C92_TX_TIMER || port->tx.wait == SC26C92_TX_TIMEOUT) &&
+	    !hrtimer_is_queued(timer))
 		wait_ended(port);
 	return HRTIMER_NORESTART;
 }

@@ -24,6 +24,7 @@ enum __packed sc26c92_tx_state {
 enum __packed sc26c92_tx_wait {
 	SC26C92_TX_NO_WAIT,
 	SC26C92_TX_TIMER,
+	SC26C92_TX_TIMEOUT,	/* the timer, set so late that only a stuck chip meets it */
 	SC26C92_TX_SPIN_QUEUED,
 	SC26C92_TX_SPIN,
 };

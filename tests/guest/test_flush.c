@@ -3,6 +3,7 @@
  * A flush is final: what CTS holds in the chip never leaves, and no character is cut.
  *
  * run-vm: --wiring none
+ * run-vm: --wiring none --model cts-holds-in-shifter=on --model tx-interrupt-is-txrdy=on
  * every-chip: all
  * on-68040: all
  */
@@ -48,6 +49,13 @@ static void visit_rs485(void)
 	rs485_set(fd, 0, 0, 0);
 }
 
+static void stay_in_rs485(void)
+{
+	rs485_set(fd, RS485_PLAIN, 0, 0);
+	sleep_ns(wire_ns(port_baud(fd), 3));
+	rs485_set(fd, 0, 0, 0);
+}
+
 static void reopen(void)
 {
 	unsigned int baud = port_baud(fd);
@@ -62,7 +70,8 @@ static const struct {
 	void (*act)(void);
 } sequels[] = {
 	{ "CTS", raise_cts }, { "a pulse", pulse_cts }, { "-crtscts", clear_crtscts },
-	{ "a format", change_format }, { "RS-485", visit_rs485 }, { "a close", reopen },
+	{ "a format", change_format }, { "RS-485", visit_rs485 },
+	{ "RS-485 for a while", stay_in_rs485 }, { "a close", reopen },
 };
 
 #define FIRST_WITHOUT_CTS	2
@@ -115,22 +124,40 @@ TEST(what_cts_holds_never_leaves)
 }
 
 /* CTS goes off during the second character, and the flush comes while that is on the wire. */
+static void flush_in_second_character(const char *data, size_t length)
+{
+	begin(75, true);
+	port_write(fd, data, length);
+	if (!tester_port_wait(PORT_A, PORT_RECEIVED, 1, SECOND))
+		exit(1);
+	sleep_ns(20 * MS);
+	tester_drive(CTS, 1);
+	port_flush(fd, TCOFLUSH);
+}
+
 TEST(the_character_on_the_wire_is_the_last)
 {
+	static const size_t lengths[] = { 3, 40 };
 	char data[40];
 
 	stream_fill(data, sizeof(data), SEED);
-	for (size_t s = FIRST_WITHOUT_CTS; s < ARRAY_SIZE(sequels); s++) {
-		begin(75, true);
-		port_write(fd, data, sizeof(data));
-		ASSERT_TRUE(tester_port_wait(PORT_A, PORT_RECEIVED, 1, SECOND));
-		sleep_ns(20 * MS);
-		tester_drive(CTS, 1);
-		port_flush(fd, TCOFLUSH);
-		sequels[s].act();
-		EXPECT_TRUE(only_new_follows(data, 2))
-			TH_LOG("%s", sequels[s].name);
-	}
+	for (size_t s = FIRST_WITHOUT_CTS; s < ARRAY_SIZE(sequels); s++)
+		for (size_t i = 0; i < ARRAY_SIZE(lengths); i++) {
+			flush_in_second_character(data, lengths[i]);
+			sequels[s].act();
+			EXPECT_TRUE(only_new_follows(data, 2))
+				TH_LOG("%s, %zu bytes", sequels[s].name, lengths[i]);
+		}
+}
+
+TEST(cts_that_returns_in_rs485_mode_cuts_no_character)
+{
+	flush_in_second_character("0000", 4);
+	rs485_set(fd, RS485_PLAIN, 0, 0);
+	raise_cts();
+	sleep_ns(wire_ns(75, 5));
+	rs485_set(fd, 0, 0, 0);
+	EXPECT_TRUE(only_new_follows("0000", tester_port_count(PORT_A, PORT_RECEIVED)));
 }
 
 /* A moving FIFO cannot be stopped between two characters, except by CTS. */
