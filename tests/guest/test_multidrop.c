@@ -278,13 +278,19 @@ TEST_F(station, one_port_addresses_the_other_and_hears_its_answer)
 	int slave = port_open(PORT_B, BAUD, "8N1");
 
 	listen_as(slave, OURS);
-	ASSERT_EQ(0, send_to(self->fd, OTHER));
-	port_write(self->fd, "no", 2);
-	ASSERT_EQ(0, send_to(self->fd, OURS));
-	port_write(self->fd, "yes", 3);
-	EXPECT_STREQ("yes", heard(slave));
-	port_write(slave, "answer", 6);
-	EXPECT_STREQ("answer", heard(self->fd));
+	/* Without fine timers the second address waits for a tick, so begin at each phase. */
+	for (uint64_t phase = 0; phase < 10 * MS; phase += MS) {
+		for (uint64_t start = now_ns(); now_ns() < start + phase;)
+			continue;
+		ASSERT_EQ(0, send_to(self->fd, OTHER));
+		port_write(self->fd, "no", 2);
+		ASSERT_EQ(0, send_to(self->fd, OURS));
+		port_write(self->fd, "yes", 3);
+		port_drain(self->fd);
+		EXPECT_STREQ("yes", heard(slave));
+		port_write(slave, "answer", 6);
+		EXPECT_STREQ("answer", heard(self->fd));
+	}
 	rs485_set(slave, RS485_PLAIN, 0, 0);
 }
 
