@@ -40,6 +40,12 @@ uint64_t tick_ns(void)
 	return tick.tv_nsec;
 }
 
+void spin_ns(uint64_t ns)
+{
+	for (uint64_t until = now_ns() + ns; now_ns() < until;)
+		continue;
+}
+
 void sleep_ns(uint64_t ns)
 {
 	struct timespec left = timespec_of(ns);

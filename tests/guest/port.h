@@ -28,6 +28,8 @@
 
 uint64_t now_ns(void);
 void sleep_ns(uint64_t ns);
+/* For a pause that does not end on a tick, as a sleep does without fine timers */
+void spin_ns(uint64_t ns);
 /* The period of the kernel's tick */
 uint64_t tick_ns(void);
 /* How late a timer may fire: 0 with high-resolution timers, or else a tick */

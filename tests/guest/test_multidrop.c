@@ -280,8 +280,7 @@ TEST_F(station, one_port_addresses_the_other_and_hears_its_answer)
 	listen_as(slave, OURS);
 	/* Without fine timers the second address waits for a tick, so begin at each phase. */
 	for (uint64_t phase = 0; phase < 10 * MS; phase += MS) {
-		for (uint64_t start = now_ns(); now_ns() < start + phase;)
-			continue;
+		spin_ns(phase);
 		ASSERT_EQ(0, send_to(self->fd, OTHER));
 		port_write(self->fd, "no", 2);
 		ASSERT_EQ(0, send_to(self->fd, OURS));

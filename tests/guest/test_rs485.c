@@ -105,12 +105,6 @@ static int64_t limit_ns(void)
 								   timer_limit_ns();
 }
 
-static void spin_ns(uint64_t ns)
-{
-	for (uint64_t until = now_ns() + ns; now_ns() < until;)
-		continue;
-}
-
 /* The limits are for an idle guest. A tick can delay a poll by most of a fast character. */
 static void sleep_past_tick(void)
 {
