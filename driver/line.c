@@ -69,7 +69,10 @@ static void update_times(struct sc26c92_port *port, bool new_rates)
 	}
 }
 
-/* Half a FIFO, or for the RS-485 turnaround half a character */
+/*
+ * Half a FIFO, or a third of a character for RS-485. The turnaround needs a poll during the
+ * last character, and the rest of it is for that poll's own time and latency.
+ */
 static u32 poll_period_ns(const struct sc26c92_port *port)
 {
 	const struct sc26c92_type *type = port->type;
@@ -79,7 +82,7 @@ static u32 poll_period_ns(const struct sc26c92_port *port)
 	if (!(line->users & (SC26C92_USER_TTY | SC26C92_USER_CLOSING)))
 		return 0;
 	if (sc26c92_rs485_on(port))
-		ns /= 2;
+		ns = div_u64(ns, 3);
 	else
 		ns *= max(min(type->rx_fifo, type->tx_fifo) / 2, 1);
 	return clamp_t(u64, ns, SC26C92_MIN_POLL_NS, SC26C92_MAX_POLL_NS);

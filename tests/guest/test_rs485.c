@@ -5,8 +5,6 @@
  *
  * run-vm: --board rs485-enables --wiring rs485 --module tests/modules/irqs_off.c --append SPOOL=1
  * every-chip: the_enable_spans_the_frame a_write_during_the_turnaround
- * known-fault: fast-bus a_slightly_late_handler_keeps_the_limit \
- *   "a poll at 230400 baud can come just too late, and the release is 2 us over"
  * slow: a_thousand_replies_are_heard
  */
 #include <err.h>
@@ -192,7 +190,7 @@ TEST_F(bus, the_enable_spans_the_frame)
 	}
 }
 
-/* The longest lag of many frames, with interrupts off for @hold_ns somewhere near the end */
+/* The longest lag of many frames, with interrupts off for @hold_ns at any point of the frame */
 static int64_t worst_lag_ns(uint64_t hold_ns)
 {
 	int hold = open("/sys/module/irqs_off/parameters/us", O_WRONLY);
@@ -200,13 +198,13 @@ static int64_t worst_lag_ns(uint64_t hold_ns)
 	char text[24];
 
 	snprintf(text, sizeof(text), "%llu", hold_ns / US);
-	for (unsigned int round = 0; round < 17 * 19; round++) {
+	for (unsigned int round = 0; round < 17 * 37; round++) {
 		struct burst burst;
 
 		sleep_past_tick();
 		spin_ns(round % 17 * our.char_ns / 34);
 		port_write(our.fd, frame, 2);
-		spin_ns(round % 19 * our.char_ns / 19);
+		spin_ns(round % 37 * our.char_ns / 19);
 		if (write(hold, text, strlen(text)) < 0)
 			worst = INT64_MAX;
 		burst = settle(2);
@@ -237,7 +235,7 @@ TEST_F(bus, a_slightly_late_handler_keeps_the_limit)
 		SKIP(return, "%s", obstacle);
 	if (is_preempt_rt())
 		SKIP(return, "a threaded handler's own delay takes up the margin");
-	EXPECT_GE(limit_ns(), worst_lag_ns(our.char_ns / 3));
+	EXPECT_GE(limit_ns(), worst_lag_ns(2 * our.char_ns / 5));
 }
 
 /* At worst the chip gets its command just too late, and the timer makes up for it. */
