@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From termios to a rate plan and a format, and back */
+/* From termios to a rate plan, and back */
 #include <linux/math64.h>
 #include <linux/tty.h>
 
