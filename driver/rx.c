@@ -119,7 +119,9 @@ static void pause_rx(struct sc26c92_port *port)
 static void note_overrun(struct sc26c92_port *port, u8 sr)
 {
 	struct sc26c92_rx *rx = &port->rx;
-	u16 gap = BIT(port->type->rx_fifo - (sr & SR_FFULL ? 1 : 2));
+	typeof(rx->gaps) gap = BIT(port->type->rx_fifo - (sr & SR_FFULL ? 1 : 2));
+
+	BUILD_BUG_ON(BITS_PER_TYPE(gap) < SC26C92_MAX_FIFO);
 
 	/* This also wipes the flags of the next byte, which the caller has read. */
 	sc26c92_port_command(port, CR_RESET_ERROR);
