@@ -267,8 +267,7 @@ TEST_F(one_port, a_real_time_task_does_not_make_a_slow_input_a_storm)
 	tester_drive(PIN_IP(0, 0), 0);
 	tester_toggle(PIN_IP(0, 2), 100);
 	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &urgent));
-	for (uint64_t end = now_ns() + 800 * MS; now_ns() < end;)
-		continue;
+	spin_ns(800 * MS);
 	ASSERT_EQ(0, sched_setscheduler(0, SCHED_OTHER, &ordinary));
 	tester_drive(PIN_IP(0, 2), 0);
 	sleep_ns(50 * MS);
